@@ -1,0 +1,70 @@
+"""Deck attachments of a steel frame, from IFC to CSV, beside the same job scripted with IfcOpenShell."""
+
+import csv
+import shutil
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+from .harness import SCRIPTS, Bench, heading, row
+
+TOLERANCE = 0.002  # metres
+Attachments = dict[tuple[str, str], list[list[float]]]
+
+
+def run(bench: Bench) -> None:
+    x, y, storeys = (4, 3, 2) if bench.quick else (16, 12, 10)
+    beams = storeys * y * (4 * x + 1)
+    size = f"--bays {x} {y} --storeys {storeys}"
+    shutil.copy(SCRIPTS.parent / "examples/deck-attachments/perspect.toml", bench.folder)
+    (bench.folder / "models").mkdir()
+
+    # Fills the compile cache, as any earlier project on the machine would have.
+    frame(bench, "--bays 1 1 --storeys 1")
+    bench.perspect("build")
+    shutil.rmtree(bench.folder / ".perspect")
+
+    frame(bench, size)
+    heading(f"deck: {beams} beams ({size})")
+    peer = bench.script("peer-deck", "peer.csv", "models/frame.ifc")
+    row("peer-deck (any run starts from nothing)", peer, peer)
+    cold = bench.perspect("build")
+    count = check(bench.folder)
+    row("cold build", cold, peer)
+    row("no change", bench.perspect("build"), peer)
+    check(bench.folder)
+
+    frame(bench, f"{size} --lower {max(1, beams // 100)} --renumber")
+    row("revision: 1% of beams lowered, renumbered", bench.perspect("build"), peer)
+    print(f"  {count} attachments, and {check(bench.folder)} in the revision, equal the closed form to 2 mm")
+    bench.target("a cold build is at least 15 times faster than the peer", peer.seconds >= 15 * cold.seconds)
+    bench.target("a cold build needs under 1 GB", cold.megabytes < 1000)
+
+
+def frame(bench: Bench, options: str) -> None:
+    bench.script("steel-frame", "models/frame.ifc", "--truth", "truth.csv", *options.split())
+
+
+def check(folder: Path) -> int:
+    """Exits unless the export has the attachments of the truth file and no others. Returns how many."""
+    truth, found = read(folder / "truth.csv", ""), read(folder / "out/attachments.csv", " [m]")
+    for (beam, slab), expected in truth.items():
+        left = found[beam, slab]
+        for wanted in expected:
+            error = [max(abs(a - b) for a, b in zip(wanted, sizes)) for sizes in left]
+            if not error or min(error) > TOLERANCE:
+                sys.exit(f"wrong result: {beam} and {slab} have no attachment {wanted}, only {left}")
+            del left[error.index(min(error))]
+    for (beam, slab), left in found.items():
+        if left:
+            sys.exit(f"wrong result: {beam} and {slab} have extra attachments {left}")
+    return sum(map(len, truth.values()))
+
+
+def read(path: Path, unit: str) -> Attachments:
+    attachments: Attachments = defaultdict(list)
+    with path.open(newline="", encoding="utf-8") as file:
+        for line in csv.DictReader(file):
+            sizes = [float(line[name + unit]) for name in ("length", "gap_min", "gap_max")]
+            attachments[line["beam"], line["slab"]].append(sizes)
+    return attachments
