@@ -1,0 +1,77 @@
+//! Features as the JSON of the public interface. Numbers are SI.
+
+use std::collections::BTreeMap;
+
+use perspect_sdk::{Feature, Geometry, Point, Value};
+use serde_json::{Map, Value as Json, json};
+
+pub fn value(value: &Value) -> Json {
+    match value {
+        Value::Null => Json::Null,
+        Value::Bool(flag) => json!(flag),
+        Value::Integer(n) => json!(n),
+        Value::Number(x) | Value::Quantity(x, _) => json!(x),
+        Value::Text(text) => json!(text),
+        Value::List(items) => items.iter().map(self::value).collect(),
+        Value::Table(items) => table(items),
+    }
+}
+
+pub fn table(items: &BTreeMap<String, Value>) -> Json {
+    items.iter().map(|(key, item)| (key.clone(), value(item))).collect()
+}
+
+pub fn feature(feature: &Feature, with_geometry: bool) -> Json {
+    let mut relations = BTreeMap::<&str, Vec<&str>>::new();
+    for relation in &feature.relations {
+        relations.entry(&relation.role).or_default().push(relation.target.as_str());
+    }
+    let attributes: Map<_, _> =
+        feature.all_attributes().map(|(path, one)| (path, value(one))).collect();
+    let shape = &feature.geometry;
+    let bbox = shape.bounds().map(|bounds| bounds.to_array());
+    let mut object = json!({
+        "id": feature.id,
+        "name": feature.name,
+        "classes": feature.classes,
+        "attributes": attributes,
+        "relations": relations,
+        "measures": { "length": shape.length(), "area": shape.area(), "volume": shape.volume(), "bbox": bbox },
+    });
+    let detailed = feature.relations.iter().filter(|relation| !relation.params.is_empty());
+    let detailed: Vec<_> = detailed
+        .map(|r| json!({ "role": r.role, "target": r.target, "params": table(&r.params) }))
+        .collect();
+    if !detailed.is_empty() {
+        object["relation_params"] = detailed.into();
+    }
+    if with_geometry {
+        object["geometry"] = geometry(shape);
+        object["representations"] = feature
+            .representations
+            .iter()
+            .map(|(name, one)| (name.clone(), geometry(one)))
+            .collect();
+    }
+    object
+}
+
+fn geometry(geometry: &Geometry) -> Json {
+    let points = |points: &[Point]| points.iter().map(Point::to_array).collect::<Vec<_>>();
+    let meshes = geometry
+        .meshes
+        .iter()
+        .map(|mesh| json!({ "vertices": points(&mesh.vertices), "triangles": mesh.triangles }));
+    let curves = (geometry.curves.iter())
+        .map(|c| json!({ "degree": c.degree, "knots": c.knots, "points": points(&c.points), "weights": c.weights }));
+    let surfaces = geometry.surfaces.iter().map(|s| {
+        json!({ "degree": [s.degree_u, s.degree_v], "knots": [s.knots_u, s.knots_v], "points": points(&s.points), "weights": s.weights })
+    });
+    json!({
+        "points": points(&geometry.points),
+        "lines": geometry.lines.iter().map(|line| points(&line.points)).collect::<Json>(),
+        "meshes": meshes.collect::<Json>(),
+        "curves": curves.collect::<Json>(),
+        "surfaces": surfaces.collect::<Json>(),
+    })
+}

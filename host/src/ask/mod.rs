@@ -1,0 +1,5 @@
+//! Questions to the knowledge base and the catalog, answered as data that any front end can show.
+
+pub mod find;
+pub mod json;
+pub mod operators;

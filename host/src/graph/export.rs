@@ -1,0 +1,125 @@
+//! Writes exports, each only when its views, its exporter or the file itself has changed.
+
+use std::fs;
+use std::path::{Component, Path};
+
+use anyhow::{Result, bail, ensure};
+use perspect_sdk::wire::{self, Encoded, Note, Reply, Request, Severity, ViewData};
+use serde_bytes::Bytes;
+
+use super::run::malformed;
+use super::{Builder, Report, Status, recipe, warning};
+use crate::digest::Digest;
+use crate::plan::{Export, owner};
+use crate::store::{Snapshot, Store};
+use crate::{files, project};
+
+impl Builder<'_> {
+    /// Writes the exports whose views were all integrated by the build that `report` is of.
+    pub fn write_exports(&self, snapshot: &Snapshot, report: &mut Report, anywhere: bool) {
+        for export in &self.plan.exports {
+            let names: Vec<_> =
+                export.views.iter().map(|&view| self.plan.stages[view].name.as_str()).collect();
+            if !names.iter().all(|name| {
+                report.view(owner(name)).is_some_and(|view| view.status == Status::Integrated)
+            }) {
+                continue;
+            }
+            let allowed = if anywhere { Ok(()) } else { check_inside(self.root, &export.path) };
+            let mut notes = match allowed.and_then(|()| self.write_export(export, &names, snapshot))
+            {
+                Ok(None) => continue,
+                Ok(Some(notes)) => {
+                    report.exports.push(export.path.clone());
+                    notes
+                }
+                Err(error) => vec![Note {
+                    severity: Severity::Error,
+                    ..warning(None, format_args!("{error:#}"))
+                }],
+            };
+            notes.iter_mut().for_each(|note| {
+                note.message = format!("export {}: {}", export.path, note.message)
+            });
+            report.note(owner(names[0]), &notes);
+        }
+    }
+
+    /// Runs an exporter, and returns the file's bytes and the warnings.
+    pub fn render(&self, export: &Export, snapshot: &Snapshot) -> Result<(Vec<u8>, Vec<Note>)> {
+        let mut loaded = Vec::new();
+        for &index in &export.views {
+            let name = &self.plan.stages[index].name;
+            let view = snapshot.view(name)?;
+            loaded.push((name, snapshot.store.read_all(&view.features, Store::body)?, view));
+        }
+        let views = loaded.iter().map(|(name, bodies, view)| {
+            let features = view
+                .features
+                .iter()
+                .zip(bodies)
+                .map(|(record, body)| Encoded { id: record.id.clone(), body: Bytes::new(body) });
+            ViewData { name, features: features.collect() }
+        });
+        let call = &export.call;
+        let request = wire::Export {
+            operator: &call.info.name,
+            params: Bytes::new(&call.encoded),
+            views: views.collect(),
+        };
+        let reply = call.plugin.call(&Request::Export(request), &self.grant(0));
+        call.plugin.rest();
+        let fault = match reply {
+            Ok(Reply::Export { bytes, notes }) => return Ok((bytes.into_vec(), notes)),
+            Ok(_) => malformed(None, "it is not an export"),
+            Err(fault) => fault,
+        };
+        bail!("{} failed: {fault}", call.label())
+    }
+
+    /// Returns the exporter's warnings, or `None` if the file is already right.
+    fn write_export(
+        &self,
+        export: &Export,
+        names: &[&str],
+        snapshot: &Snapshot,
+    ) -> Result<Option<Vec<Note>>> {
+        let views: Vec<_> =
+            names.iter().map(|name| (name, snapshot.head(name).map(|head| head.digest))).collect();
+        let stamp = |content: &[u8]| {
+            Digest::of_value(&(recipe::step(&export.call), &views, Digest::of(content)))
+        };
+        let path = self.root.join(&export.path);
+        let present = fs::read(&path).ok();
+        if let Some(present) = &present
+            && snapshot.store.is_exported(&export.path, stamp(present))?
+        {
+            return Ok(None);
+        }
+        self.progress.begin(&export.path, None);
+        let (bytes, notes) = self.render(export, snapshot)?;
+        if present.as_ref() != Some(&bytes) {
+            files::write_atomically(&path, &bytes)?;
+        }
+        snapshot.store.record_export(&export.path, stamp(&bytes))?;
+        Ok(Some(notes))
+    }
+}
+
+/// A project and its plugins may come from anyone, and a file in the right place is code that runs.
+fn check_inside(root: &Path, path: &str) -> Result<()> {
+    let (root, target) = (root.canonicalize()?, root.join(path));
+    let existing = target
+        .ancestors()
+        .find_map(|folder| Some((folder.canonicalize().ok()?, target.strip_prefix(folder).ok()?)));
+    let real = existing.map(|(folder, rest)| folder.join(rest)).unwrap_or_default();
+    let visible = |part: Component| matches!(part, Component::Normal(name) if !name.as_encoded_bytes().starts_with(b"."));
+    let inside = real
+        .strip_prefix(&root)
+        .is_ok_and(|rest| rest.components().all(visible) && rest != Path::new(project::FILE));
+    ensure!(
+        inside,
+        "it is outside the project, or in a hidden folder: pass --export-anywhere if you trust this project"
+    );
+    Ok(())
+}

@@ -1,0 +1,20 @@
+//! Perspect's host: it knows features, views, operators and files, and no engineering.
+//!
+//! The stable interfaces are the command line, the project file and the plugin interface.
+//! This library offers only what it takes to build a `perspect` binary with other bundled plugins.
+
+mod ask;
+mod cli;
+mod digest;
+mod examples;
+mod files;
+mod graph;
+mod plan;
+mod plugin;
+mod problem;
+mod project;
+mod store;
+mod workspace;
+
+pub use cli::main;
+pub use plugin::Bundled;

@@ -1,0 +1,258 @@
+//! Resolves views' names, opens composites, and finds cycles.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use perspect_sdk::Value;
+use perspect_sdk::wire::Kind;
+
+use super::call::{Call, check_names};
+use super::{Stage, Work};
+use crate::files;
+use crate::plugin::{Catalog, Definition, Operator, Plugin, SIGNATURE_BYTES};
+use crate::problem::{Place, Problem};
+use crate::project::{Composite, Data, Name, Node, Origin, Project, ViewDef};
+
+type Result<T> = std::result::Result<T, Problem>;
+
+const MOST_STAGES: usize = 10_000;
+const LONGEST_CHAIN: usize = 300;
+
+/// Returns one stage for each operator in use, and every name with the stage that it means.
+pub fn expand(project: &Project, catalog: &Catalog) -> Result<(Vec<Stage>, Vec<(String, String)>)> {
+    let mut graph = Graph {
+        project,
+        catalog,
+        stages: Vec::new(),
+        names: Vec::new(),
+        open: Vec::new(),
+        depth: 0,
+    };
+    let mut scope = Scope { views: &project.views, ..Scope::default() };
+    for view in &project.views {
+        graph.resolve(&view.name, &mut scope)?;
+    }
+    Ok((graph.stages, graph.names))
+}
+
+struct Graph<'a> {
+    project: &'a Project,
+    catalog: &'a Catalog,
+    stages: Vec<Stage>,
+    names: Vec<(String, String)>,
+    /// The composites being opened, outermost first.
+    open: Vec<String>,
+    depth: usize,
+}
+
+/// The project, or one use of a composite.
+#[derive(Default)]
+struct Scope<'a> {
+    views: &'a [ViewDef],
+    composite: Option<Use<'a>>,
+    /// The inputs, and the views resolved so far.
+    known: BTreeMap<String, usize>,
+    /// The views being resolved, for showing a cycle.
+    path: Vec<String>,
+}
+
+struct Use<'a> {
+    /// The full name of the view that uses the composite.
+    view: &'a str,
+    /// The name that the composite's output is stored under.
+    stage: &'a str,
+    output: &'a str,
+    plugin: Option<&'a Arc<Plugin>>,
+    place: &'a Place,
+    /// `None` for an optional parameter that was left out.
+    arguments: BTreeMap<&'a str, Option<&'a Node>>,
+}
+
+impl Graph<'_> {
+    fn resolve(&mut self, name: &Name, scope: &mut Scope) -> Result<usize> {
+        if let Some(&index) = scope.known.get(&name.text) {
+            return Ok(index);
+        }
+        if let Some(start) = scope.path.iter().position(|open| *open == name.text) {
+            let cycle = format!("{} -> {}", scope.path[start..].join(" -> "), name.text);
+            return Err(name.place.problem(format_args!("these views form a cycle: {cycle}")));
+        }
+        let Some(view) = scope.views.iter().find(|view| view.name.text == name.text) else {
+            let views = scope.views.iter().map(|view| view.name.text.as_str());
+            let known: std::collections::BTreeSet<_> =
+                views.chain(scope.known.keys().map(String::as_str)).collect();
+            return Err(name.place.unknown("view", &name.text, known));
+        };
+        if self.stages.len() >= MOST_STAGES || self.depth >= LONGEST_CHAIN {
+            let limits =
+                format!("{MOST_STAGES} views, inner ones included, and {LONGEST_CHAIN} in a chain");
+            return Err(name
+                .place
+                .problem(format_args!("the graph is too large: the limits are {limits}")));
+        }
+        scope.path.push(name.text.clone());
+        self.depth += 1;
+        let sources =
+            view.from.iter().map(|source| self.resolve(source, scope)).collect::<Result<_>>()?;
+        let index = self.add(view, sources, scope)?;
+        self.depth -= 1;
+        scope.path.pop();
+        scope.known.insert(name.text.clone(), index);
+        Ok(index)
+    }
+
+    fn add(&mut self, view: &ViewDef, sources: Vec<usize>, scope: &Scope) -> Result<usize> {
+        let outer = scope.composite.as_ref();
+        let full = outer
+            .map_or(view.name.text.clone(), |outer| format!("{}/{}", outer.view, view.name.text));
+        let name = outer
+            .filter(|outer| outer.output == view.name.text)
+            .map_or(full.as_str(), |outer| outer.stage);
+        self.names.push((full.clone(), name.to_owned()));
+        let place = outer.map_or(&view.name.place, |outer| outer.place);
+        let params =
+            outer.map_or(Ok(view.params.clone()), |outer| outer.substitute_all(&view.params))?;
+        let (op, work) = match &view.origin {
+            Origin::Written(features) => ("features".into(), Work::Written(features.clone())),
+            Origin::Import { files, op } => self.import(name, files, op.as_ref(), &params)?,
+            Origin::Operator(op) => {
+                let operator = self.catalog.find(op, outer.and_then(|outer| outer.plugin))?;
+                if let Definition::Composite(composite) = &operator.definition {
+                    let (plugin, output) =
+                        (operator.plugin.as_ref(), composite.output.text.as_str());
+                    let arguments = arguments(composite, op, &params)?;
+                    let used = Use { view: &full, stage: name, output, plugin, place, arguments };
+                    return self.open(operator, composite, op, sources, used);
+                }
+                let call = Call::new(name, operator, Kind::Perspector, op, &params, self.project)?;
+                let inputs: Vec<_> = call.info.inputs.iter().map(String::as_str).collect();
+                check_inputs(op, &inputs, call.info.variadic, sources.len())?;
+                (op.text.clone(), Work::Perspect(vec![call]))
+            }
+        };
+        self.stages.push(Stage { name: name.to_owned(), op, sources, work, place: place.clone() });
+        Ok(self.stages.len() - 1)
+    }
+
+    fn open(
+        &mut self,
+        operator: &Operator,
+        composite: &Composite,
+        op: &Name,
+        sources: Vec<usize>,
+        used: Use,
+    ) -> Result<usize> {
+        let inputs: Vec<_> = composite.inputs.iter().map(|input| input.text.as_str()).collect();
+        check_inputs(op, &inputs, false, sources.len())?;
+        let path = operator.path();
+        if let Some(start) = self.open.iter().position(|open| *open == path) {
+            let cycle = format!("{} -> {path}", self.open[start..].join(" -> "));
+            return Err(op.place.problem(format_args!("these composites form a cycle: {cycle}")));
+        }
+        self.open.push(path);
+        let known = inputs.into_iter().map(String::from).zip(sources).collect();
+        let mut scope =
+            Scope { views: &composite.views, composite: Some(used), known, path: Vec::new() };
+        for view in &composite.views {
+            self.resolve(&view.name, &mut scope)?;
+        }
+        let output = self.resolve(&composite.output, &mut scope)?;
+        self.stages[output].op.clone_from(&op.text);
+        self.open.pop();
+        Ok(output)
+    }
+
+    fn import(
+        &self,
+        name: &str,
+        files: &[Name],
+        op: Option<&Name>,
+        params: &[(Name, Node)],
+    ) -> Result<(String, Work)> {
+        let model = &files[0];
+        let unreadable = |why: String| Ok(("import".into(), Work::Unreadable(why)));
+        let operator = match op {
+            Some(op) => self.catalog.find(op, None)?,
+            None => match files::read_input(
+                &self.project.root.join(&model.text),
+                &model.text,
+                SIGNATURE_BYTES,
+            ) {
+                Err(error) => return unreadable(format!("{error:#}")),
+                Ok(start) => match self.catalog.for_file(Kind::Importer, model, &start) {
+                    Ok(operator) => operator,
+                    Err(problem) => return unreadable(problem.without_place()),
+                },
+            },
+        };
+        let call =
+            Call::new(name, operator, Kind::Importer, op.unwrap_or(model), params, self.project)?;
+        Ok((
+            operator.name.clone(),
+            Work::Import { call, files: files.iter().map(|file| file.text.clone()).collect() },
+        ))
+    }
+}
+
+fn check_inputs(op: &Name, inputs: &[&str], variadic: bool, given: usize) -> Result<()> {
+    if given == inputs.len() || variadic && given > inputs.len() {
+        return Ok(());
+    }
+    let (wanted, more) = (inputs.len(), if variadic { " or more" } else { "" });
+    let problem = op.place.problem(format_args!(
+        "`{}` takes {wanted}{more} source views, and `from` gives {given}",
+        op.text
+    ));
+    Err(problem.hint(format_args!("its inputs are [{}]", inputs.join(", "))))
+}
+
+fn arguments<'a>(
+    composite: &'a Composite,
+    op: &Name,
+    given: &'a [(Name, Node)],
+) -> Result<BTreeMap<&'a str, Option<&'a Node>>> {
+    check_names(given, composite.params.iter().map(|param| param.name.text.as_str()))?;
+    let bind = composite.params.iter().map(|param| {
+        let written =
+            given.iter().find(|(name, _)| name.text == param.name.text).map(|(_, node)| node);
+        match written.or(param.default.as_ref()) {
+            None if !param.optional => Err(op
+                .place
+                .problem(format_args!("`{}` needs the parameter `{}`", op.text, param.name.text))),
+            node => Ok((param.name.text.as_str(), node)),
+        }
+    });
+    bind.collect()
+}
+
+impl Use<'_> {
+    fn substitute_all(&self, entries: &[(Name, Node)]) -> Result<Vec<(Name, Node)>> {
+        let entries = entries
+            .iter()
+            .map(|(name, node)| Ok(self.substitute(node)?.map(|node| (name.clone(), node))));
+        entries.filter_map(Result::transpose).collect()
+    }
+
+    /// Puts arguments in place of `"$name"`. They keep their own place, so errors point at the user's line.
+    fn substitute(&self, node: &Node) -> Result<Option<Node>> {
+        let data = match &node.data {
+            Data::Plain(Value::Text(text)) if text.starts_with("$$") => {
+                Data::Plain(text[1..].into())
+            }
+            Data::Plain(Value::Text(text)) if let Some(name) = text.strip_prefix('$') => {
+                let unknown =
+                    || node.place.unknown("parameter", name, self.arguments.keys().copied());
+                return Ok(self.arguments.get(name).ok_or_else(unknown)?.cloned());
+            }
+            Data::Plain(_) => node.data.clone(),
+            Data::List(items) => Data::List(
+                items
+                    .iter()
+                    .filter_map(|item| self.substitute(item).transpose())
+                    .collect::<Result<_>>()?,
+            ),
+            Data::Table(entries) => Data::Table(self.substitute_all(entries)?),
+        };
+        Ok(Some(Node { data, place: node.place.clone() }))
+    }
+}

@@ -1,0 +1,138 @@
+//! Checks a component and turns it into machine code, once for each user.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use perspect_sdk::wire::INTERFACE;
+use wasmparser::{Parser, Payload};
+use wasmtime::component::Component;
+use wasmtime::{Config, Engine};
+
+use crate::files;
+
+/// How often a running plugin's deadline is checked.
+const TICK: Duration = Duration::from_millis(50);
+/// A smaller plugin compiles before anyone wonders why nothing happens.
+const WORTH_ANNOUNCING: usize = 1 << 20;
+
+pub fn engine() -> Result<&'static Engine> {
+    static ENGINE: OnceLock<Result<Engine, String>> = OnceLock::new();
+    let engine = ENGINE.get_or_init(|| {
+        let mut config = Config::new();
+        config
+            .epoch_interruption(true)
+            .relaxed_simd_deterministic(true)
+            .native_unwind_info(cfg!(windows));
+        let engine = Engine::new(&config).map_err(|error| format!("{error:#}"))?;
+        let ticking = engine.clone();
+        std::thread::spawn(move || {
+            loop {
+                std::thread::sleep(TICK);
+                ticking.increment_epoch();
+            }
+        });
+        Ok(engine)
+    });
+    engine.as_ref().map_err(|why| anyhow!("the sandbox cannot start: {why}"))
+}
+
+/// Returns the compiled component, from the user's cache if it is there.
+pub fn load(name: &str, bytes: &[u8], sha256: &str) -> Result<Component> {
+    let engine = engine()?;
+    let mut settings = DefaultHasher::new();
+    engine.precompile_compatibility_hash().hash(&mut settings);
+    let file = format!("{sha256}-{:016x}.cwasm", settings.finish());
+    let Some(path) = files::cache_dir().map(|cache| cache.join("compiled").join(file)) else {
+        return compile(engine, name, bytes);
+    };
+    if let Some(component) = cached(engine, &path) {
+        return Ok(component);
+    }
+    // If another process is compiling the same plugin, waiting is quicker than competing.
+    let _turn = path.parent().map(fs::create_dir_all).and_then(|_| {
+        File::create(path.with_extension("lock")).ok().filter(|lock| lock.lock().is_ok())
+    });
+    if let Some(component) = cached(engine, &path) {
+        return Ok(component);
+    }
+    let component = compile(engine, name, bytes)?;
+    if let Ok(code) = component.serialize() {
+        // A cache that cannot be written only costs time.
+        files::write_atomically(&path, &code).ok();
+    }
+    Ok(component)
+}
+
+#[allow(unsafe_code, reason = "wasmtime cannot check machine code")]
+fn cached(engine: &Engine, path: &Path) -> Option<Component> {
+    // SAFETY: the path is in the user's own cache, which no project or registry can name. Only
+    // `load` writes there, from wasmtime's own output, and it never changes a file in place.
+    unsafe { Component::deserialize_file(engine, path) }.ok()
+}
+
+fn compile(engine: &Engine, name: &str, bytes: &[u8]) -> Result<Component> {
+    let component = componentize(bytes)?;
+    check_interface(&component)?;
+    if bytes.len() > WORTH_ANNOUNCING {
+        eprintln!("Compiling plugin {name} for this machine. This happens once.");
+    }
+    Component::new(engine, &component)
+        .map_err(|error| anyhow!("it is not valid WebAssembly: {error:#}"))
+}
+
+/// Wraps a core module as a component. A component stays as it is.
+pub fn componentize(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    if Parser::is_component(bytes) {
+        return Ok(Cow::Borrowed(bytes));
+    }
+    let wrapped = wit_component::ComponentEncoder::default()
+        .module(bytes)
+        .and_then(|mut encoder| encoder.encode());
+    Ok(Cow::Owned(wrapped.context("it is not a module for Perspect's plugin interface")?))
+}
+
+/// Reads the interface's version and the imports, before any of the plugin's code runs.
+fn check_interface(component: &[u8]) -> Result<()> {
+    let (mut depth, mut imports, mut version) = (0, Vec::new(), None);
+    for payload in Parser::new(0).parse_all(component) {
+        match payload.context("it is not valid WebAssembly")? {
+            Payload::Version { .. } => depth += 1,
+            Payload::End(_) => depth -= 1,
+            Payload::ComponentImportSection(section) if depth == 1 => {
+                for import in section {
+                    imports.push(import?.name.name);
+                }
+            }
+            Payload::ComponentExportSection(section) if depth == 1 => {
+                for export in section {
+                    version = version.or(export?.name.name.strip_prefix("perspect:plugin/guest@"));
+                }
+            }
+            _ => {}
+        }
+    }
+    check_version(
+        version
+            .context("it does not export perspect:plugin/guest, so it is not a Perspect plugin")?,
+    )?;
+    if let Some(import) = imports.iter().find(|import| !import.starts_with("perspect:plugin/host@"))
+    {
+        bail!("it imports `{import}`, and a plugin may import only perspect:plugin/host");
+    }
+    Ok(())
+}
+
+fn check_version(built_for: &str) -> Result<()> {
+    let (theirs, ours) = (semver::Version::parse(built_for)?, semver::Version::parse(INTERFACE)?);
+    ensure!(
+        theirs.major == ours.major && theirs.minor <= ours.minor,
+        "it was built for plugin interface {theirs}, and this Perspect has interface {ours}: \
+         upgrade Perspect, or rebuild the plugin with this Perspect's SDK"
+    );
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! Plugins: loading them, and calling them with bytes in and bytes out.
+
+mod catalog;
+mod compile;
+mod fault;
+mod sandbox;
+
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+pub use catalog::{Catalog, Definition, Operator, SIGNATURE_BYTES};
+pub use fault::{Cause, Fault};
+use perspect_sdk::wire::{self, Manifest, Reply, Request};
+use sha2::{Digest, Sha256};
+
+use crate::digest::hex;
+use crate::files;
+
+/// A plugin embedded in the binary.
+#[derive(Debug, Clone, Copy)]
+pub struct Bundled {
+    /// The WebAssembly component.
+    pub component: &'static [u8],
+    /// The component's SHA-256, in lower-case hexadecimal.
+    pub sha256: &'static str,
+    /// The component's reply to the `describe` request.
+    pub description: &'static [u8],
+}
+
+/// What one sandbox may use.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// In bytes.
+    pub memory: usize,
+    /// For one unit of work.
+    pub time: Duration,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { memory: 2 << 30, time: Duration::from_secs(60) }
+    }
+}
+
+/// The files that a call may read, by name. The host has read them, so they cannot change midway.
+pub type Granted = Arc<Vec<(String, Vec<u8>)>>;
+
+/// What a call may do.
+#[derive(Clone, Default)]
+pub struct Grant {
+    pub limits: Limits,
+    pub files: Granted,
+    /// How many units the request holds. The clock starts again at each.
+    pub units: usize,
+    /// Whether to show what the plugin logs.
+    pub verbose: bool,
+}
+
+/// A way to reach a plugin's code.
+pub trait Transport: Send + Sync {
+    fn call(&self, request: &[u8], grant: &Grant) -> Result<Vec<u8>, Fault>;
+
+    /// Frees whatever idle instances hold.
+    fn rest(&self) {}
+}
+
+pub struct Plugin {
+    pub manifest: Manifest,
+    pub sha256: String,
+    /// Where it came from, for people.
+    pub origin: String,
+    transport: Box<dyn Transport>,
+}
+
+impl Plugin {
+    pub fn new(
+        description: &[u8],
+        sha256: String,
+        origin: &str,
+        transport: Box<dyn Transport>,
+    ) -> Result<Self> {
+        match wire::decode(description)
+            .map_err(|why| anyhow!("its description is malformed: {why}"))?
+        {
+            Reply::Manifest(manifest) => {
+                Ok(Self { manifest, sha256, origin: origin.into(), transport })
+            }
+            _ => bail!("it does not describe itself"),
+        }
+    }
+
+    pub fn bundled(bundled: &Bundled) -> Result<Self> {
+        let name = match wire::decode(bundled.description) {
+            Ok(Reply::Manifest(manifest)) => manifest.name,
+            _ => bail!("a bundled plugin does not describe itself"),
+        };
+        let sandbox =
+            sandbox::Sandbox::new(name, Cow::Borrowed(bundled.component), bundled.sha256.into());
+        Self::new(bundled.description, bundled.sha256.into(), "bundled", Box::new(sandbox))
+    }
+
+    /// Loads a component, or a module built with the SDK. Errors call the file `shown`.
+    pub fn from_file(path: &Path, shown: &str) -> Result<Self> {
+        let bytes = files::read_input(path, shown, u64::MAX)?;
+        ensure!(bytes.starts_with(b"\0asm"), "{shown} is not a WebAssembly file");
+        let sha256 = hex(&Sha256::digest(&bytes));
+        let sandbox = sandbox::Sandbox::new(shown.into(), Cow::Owned(bytes), sha256.clone());
+        describe(&sandbox, &sha256)
+            .and_then(|description| Self::new(&description, sha256, shown, Box::new(sandbox)))
+            .with_context(|| format!("{shown} cannot be loaded"))
+    }
+
+    /// Sends a request. A reply that is an error, or is malformed, comes back as a fault.
+    pub fn call(&self, request: &Request, grant: &Grant) -> Result<Reply, Fault> {
+        match wire::decode(&self.transport.call(&wire::encode(request), grant)?) {
+            Ok(Reply::Error(message)) => Err(Cause::Refused(message).into()),
+            Ok(reply) => Ok(reply),
+            Err(why) => Err(Cause::Malformed(why).into()),
+        }
+    }
+
+    pub fn rest(&self) {
+        self.transport.rest();
+    }
+}
+
+/// The plugin's description, kept by digest so that a build with nothing to do runs no plugin.
+fn describe(transport: &dyn Transport, sha256: &str) -> Result<Vec<u8>> {
+    let kept = files::cache_dir().map(|cache| cache.join("descriptions").join(sha256));
+    if let Some(description) = kept.as_ref().and_then(|path| std::fs::read(path).ok())
+        && wire::decode::<Reply>(&description).is_ok()
+    {
+        return Ok(description);
+    }
+    let description = transport.call(&wire::encode(&Request::Describe), &Grant::default())?;
+    if let Some(path) = kept {
+        // A cache that cannot be written only costs time.
+        files::write_atomically(&path, &description).ok();
+    }
+    Ok(description)
+}

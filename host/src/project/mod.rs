@@ -1,0 +1,125 @@
+//! The project file, read but not yet checked against any operator.
+
+mod composite;
+pub mod literal;
+mod node;
+mod value;
+mod view;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+pub use composite::Composite;
+pub use node::{Data, Name, Node};
+use perspect_sdk::units::Dimension;
+pub use value::describe as describe_type;
+pub use view::{Origin, ViewDef};
+
+use crate::plugin::Limits;
+use crate::problem::Problem;
+
+pub const FILE: &str = "perspect.toml";
+const FORMAT: i64 = 1;
+
+#[derive(Debug, Clone, Default)]
+pub struct Project {
+    pub root: PathBuf,
+    pub settings: Vec<(Name, Node)>,
+    pub limits: Limits,
+    pub plugins: Vec<PluginDef>,
+    /// An operator's name, and the operator that stands for it throughout the project.
+    pub replace: Vec<(Name, Name)>,
+    pub composites: Vec<Arc<Composite>>,
+    pub views: Vec<ViewDef>,
+    pub exports: Vec<ExportDef>,
+}
+
+#[derive(Debug, Clone)]
+pub struct PluginDef {
+    pub name: Name,
+    pub path: Name,
+}
+
+#[derive(Debug, Clone)]
+pub struct ExportDef {
+    pub path: Name,
+    pub views: Vec<Name>,
+    pub op: Option<Name>,
+    pub params: Vec<(Name, Node)>,
+}
+
+impl Project {
+    /// The nearest folder at or above `start` that has a project file.
+    pub fn find(start: &Path) -> Option<&Path> {
+        start.ancestors().find(|folder| folder.join(FILE).is_file())
+    }
+
+    pub fn load(root: &Path) -> Result<Self> {
+        Ok(Self::read(root, &Node::read(&root.join(FILE), FILE)?)?)
+    }
+
+    fn read(root: &Path, file: &Node) -> Result<Self, Problem> {
+        file.check_format(FORMAT)?;
+        file.only(&[
+            "format",
+            "settings",
+            "limits",
+            "plugins",
+            "replace",
+            "composites",
+            "views",
+            "exports",
+        ])?;
+        let replace =
+            file.table("replace")?.iter().map(|(name, with)| Ok((name.clone(), with.name()?)));
+        Ok(Self {
+            root: root.to_owned(),
+            settings: file.table("settings")?.to_vec(),
+            limits: file.optional("limits", limits)?.unwrap_or_default(),
+            plugins: file.table("plugins")?.iter().map(plugin).collect::<Result<_, _>>()?,
+            replace: replace.collect::<Result<_, _>>()?,
+            composites: Composite::all(file)?.into_iter().map(Arc::new).collect(),
+            views: ViewDef::all(file)?,
+            exports: file.table("exports")?.iter().map(export).collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+fn plugin((name, node): &(Name, Node)) -> Result<PluginDef, Problem> {
+    Ok(PluginDef { name: name.clone(), path: node.only(&["path"])?.require("path")?.path()? })
+}
+
+fn export((path, node): &(Name, Node)) -> Result<ExportDef, Problem> {
+    let path = path.clone().into_path()?;
+    if !matches!(node.data, Data::Table(_)) {
+        let views = node.items().iter().map(Node::name).collect::<Result<_, _>>()?;
+        return Ok(ExportDef { path, views, op: None, params: Vec::new() });
+    }
+    node.only(&["views", "op", "params"])?.require("views")?;
+    let (views, op) = (node.list("views", Node::name)?, node.optional("op", Node::name)?);
+    Ok(ExportDef { path, views, op, params: node.table("params")?.to_vec() })
+}
+
+fn limits(node: &Node) -> Result<Limits, Problem> {
+    node.only(&["memory", "time"])?;
+    let time = node.optional("time", |time| {
+        let seconds =
+            Some(time.quantity(Dimension::TIME)?).filter(|seconds| (0.001..=1e6).contains(seconds));
+        seconds
+            .map(Duration::from_secs_f64)
+            .ok_or_else(|| time.place.problem("expected a time from 1 ms to 1000000 s"))
+    })?;
+    let memory = node.optional("memory", |memory| {
+        let text = memory.text()?.trim();
+        let sizes = [("MB", 1e6), ("GB", 1e9), ("MiB", 1_048_576.0), ("GiB", 1_073_741_824.0)];
+        let bytes = sizes.iter().find_map(|(unit, size)| {
+            Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * size)
+        });
+        let bytes = bytes.filter(|&bytes| bytes >= 1e6).map(|bytes| bytes as usize);
+        bytes.ok_or_else(|| memory.place.problem("expected a size such as \"512 MB\" or \"2 GB\""))
+    })?;
+    let default = Limits::default();
+    Ok(Limits { memory: memory.unwrap_or(default.memory), time: time.unwrap_or(default.time) })
+}

@@ -1,0 +1,46 @@
+//! Write perspectors, importers and exporters for Perspect.
+//!
+//! An operator is a struct of parameters that derives [`Params`] and implements one of [`Each`],
+//! [`Near`], [`Related`], [`Group`], [`All`], [`Reader`], [`Importer`] or [`Exporter`].
+//! [`plugin!`] exports a list of them.
+
+mod error;
+mod feature;
+mod geometry;
+mod guest;
+mod measure;
+mod operator;
+mod output;
+mod packed;
+mod param;
+pub mod units;
+mod value;
+pub mod wire;
+
+pub use error::{Error, Result};
+pub use feature::{Aspect, Component, Feature, FeatureId, Relation};
+pub use geometry::{Bounds, Geometry, Mesh, NurbsCurve, NurbsSurface, Point, Polyline};
+pub use glam;
+pub use guest::log;
+pub use operator::{All, Each, Exporter, Group, Importer, Near, Reader, Related, Source, View};
+pub use output::Output;
+pub use param::{Angle, Area, Length, Param, Params, Volume};
+pub use perspect_sdk_macros::{Choice, Params};
+pub use value::Value;
+
+/// What nearly every operator needs.
+pub mod prelude {
+    pub use crate::{
+        All, Angle, Area, Bounds, Choice, Each, Error, Exporter, Feature, FeatureId, Geometry,
+        Group, Importer, Length, Mesh, Near, Output, Params, Point, Polyline, Reader, Related,
+        Result, Source, Value, View, Volume, bail,
+    };
+}
+
+/// Used by the macros. Not part of the SDK's stable interface.
+#[doc(hidden)]
+pub mod __private {
+    #[cfg(target_arch = "wasm32")]
+    pub use crate::guest::wasm;
+    pub use crate::guest::{Plugin, Register};
+}
