@@ -1,0 +1,3 @@
+//! Deck attachments, as a composite of the generic perspectors.
+
+perspect_sdk::plugin!(; composites = [include_str!("deck-attachments.toml")]);

@@ -1,0 +1,7 @@
+//! Perspectors that make new geometry.
+
+pub mod draw;
+pub mod intersection;
+pub mod project;
+pub mod scale;
+pub mod sweep;

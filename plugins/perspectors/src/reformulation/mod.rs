@@ -1,0 +1,5 @@
+//! Perspectors that restate geometry in another form.
+
+pub mod creases;
+pub mod envelope;
+pub mod vectors;

@@ -1,0 +1,103 @@
+//! One feature for each part.
+
+use perspect_sdk::prelude::*;
+use serde::Deserialize;
+
+/// Makes a feature of each line.
+///
+/// A NURBS curve counts as a line. A feature with no lines gives nothing.
+///
+/// ```toml example
+/// [[given]]
+/// name = "A"
+/// points = [[9, 9, 9]]
+/// lines = [[[0, 0, 0], [3, 4, 0]], [[0, 0, 0], [0, 0, 2]]]
+/// [[expect]]
+/// length = 5
+/// bbox = [0, 0, 0, 3, 4, 0]
+/// [[expect]]
+/// length = 2
+/// ```
+#[derive(Deserialize, Params)]
+pub struct EachLine {}
+
+impl Each for EachLine {
+    fn run(&self, feature: &Feature, out: &mut Output) -> Result<()> {
+        add_lines(feature, out);
+        Ok(())
+    }
+}
+
+/// Makes a feature of each point.
+///
+/// The vertices of lines and surfaces are not points. A feature with no points gives nothing.
+///
+/// ```toml example
+/// [[given]]
+/// name = "A"
+/// points = [[1, 2, 3], [4, 5, 6]]
+/// lines = [[[0, 0, 0], [1, 0, 0]]]
+/// [[expect]]
+/// bbox = [1, 2, 3, 1, 2, 3]
+/// [[expect]]
+/// bbox = [4, 5, 6, 4, 5, 6]
+/// ```
+#[derive(Deserialize, Params)]
+pub struct EachPoint {}
+
+impl Each for EachPoint {
+    fn run(&self, feature: &Feature, out: &mut Output) -> Result<()> {
+        add_each(feature, "point", &feature.geometry.points, Geometry::from, out);
+        Ok(())
+    }
+}
+
+/// Makes a feature of each point, line and surface.
+///
+/// To break a solid into its faces, use `smoothing-groups` first.
+///
+/// ```toml example
+/// [[given]]
+/// name = "A"
+/// points = [[1, 2, 3]]
+/// lines = [[[0, 0, 0], [3, 4, 0]]]
+/// boxes = [[[0, 0, 0], [1, 2, 3]]]
+/// [[expect]]
+/// bbox = [1, 2, 3, 1, 2, 3]
+/// [[expect]]
+/// length = 5
+/// [[expect]]
+/// volume = 6
+/// ```
+#[derive(Deserialize, Params)]
+pub struct Explode {}
+
+impl Each for Explode {
+    fn run(&self, feature: &Feature, out: &mut Output) -> Result<()> {
+        let geometry = &feature.geometry;
+        add_each(feature, "point", &geometry.points, Geometry::from, out);
+        add_lines(feature, out);
+        add_each(feature, "mesh", &geometry.meshes, Geometry::from, out);
+        let alone = |surface| Geometry { surfaces: vec![surface], ..Geometry::default() };
+        add_each(feature, "surface", &geometry.surfaces, alone, out);
+        Ok(())
+    }
+}
+
+fn add_lines(feature: &Feature, out: &mut Output) {
+    add_each(feature, "line", &feature.geometry.lines, Geometry::from, out);
+    let alone = |curve| Geometry { curves: vec![curve], ..Geometry::default() };
+    add_each(feature, "curve", &feature.geometry.curves, alone, out);
+}
+
+fn add_each<T: Clone>(
+    feature: &Feature,
+    kind: &str,
+    parts: &[T],
+    alone: fn(T) -> Geometry,
+    out: &mut Output,
+) {
+    for (index, part) in parts.iter().enumerate() {
+        out.add(format_args!("{kind} {index}"), feature.derive(alone(part.clone())));
+    }
+}
