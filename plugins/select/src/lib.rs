@@ -1,0 +1,8 @@
+//! Perspectors that pass features on with their ids.
+
+mod merge;
+mod query;
+mod select;
+mod transform;
+
+perspect_sdk::plugin!(select::Select, transform::Transform, merge::Merge);

@@ -1,0 +1,123 @@
+use perspect_sdk::{Component, Feature, Length, Value};
+
+use super::parse;
+
+fn features() -> Vec<Feature> {
+    let feature = |id: &str, name: &str, classes: &[&str], attributes: Vec<(&str, Value)>| {
+        let classes = classes.iter().map(|&class| class.into()).collect();
+        let mut feature =
+            Feature { id: id.into(), name: name.into(), classes, ..Feature::default() };
+        feature.components.insert("Pset A".into(), Component::default());
+        attributes.into_iter().for_each(|(path, value)| feature.set(path, value));
+        feature
+    };
+    let wall = vec![
+        ("Pset A.Width", Length(300.0 * 0.001 + 1e-16).into()),
+        ("Pset A.External", true.into()),
+        ("material", vec!["Brick", "Wool"].into()),
+        ("location", vec!["Level 1", "House"].into()),
+    ];
+    let slab = vec![
+        ("Pset A.Width", Length(6.0).into()),
+        ("Pset A.External", false.into()),
+        ("material", vec!["C30/37"].into()),
+        ("serial", 12_345_678_901_i64.into()),
+        ("weight", "120.5".into()),
+    ];
+    vec![
+        feature("w", "Wand \"ü\"", &["IfcWallStandardCase", "IfcWall"], wall),
+        feature("s", "A+B 1.5", &["IfcSlab"], slab),
+        feature("l", "", &["A-GRID lines"], vec![("material", Value::List(Vec::new()))]),
+    ]
+}
+
+fn found(query: &str) -> String {
+    let query = parse::query(query).unwrap();
+    features().iter().filter(|f| query.matches(f, &mut drop)).map(|f| f.id.as_str()).collect()
+}
+
+#[test]
+fn queries_find_what_the_help_says() {
+    for (query, ids) in [
+        ("ifcwall", "w"),
+        ("IfcWall+IfcSlab+", "ws"),
+        ("!IfcWall", "sl"),
+        ("IfcWall, s, !w", "s"),
+        ("\"A-GRID lines\"", "l"),
+        ("/A-/", "l"),
+        ("IfcWall/* , IfcSlab */", "w"),
+        ("Name = NULL", "l"),
+        (r#"Name = "Wand \"ü\"""#, "w"),
+        ("Name *= A+B", "s"),
+        ("Name !*= 1.5", "wl"),
+        ("Name = /and/", ""),
+        ("Name = /.*and/", "w"),
+        ("material = C30/37", "s"),
+        (r"material = /C30\/3/", "s"),
+        ("material != Wool", "sl"),
+        ("material = NULL", "l"),
+        ("parent = House", "w"),
+        ("\"Pset A\".Width = 300 mm + l", "wl"),
+        ("\"Pset A\".Width > 0.3", "s"),
+        ("\"Pset A\".Width <= \"1 ft\"", "w"),
+        ("\"Pset A\".Width < 19'-9\"", "ws"),
+        ("\"Pset A\".Width > 1 kg", ""),
+        ("/Pset/./W|E/ = FALSE", "s"),
+        ("/Pset/.External != TRUE", "sl"),
+        ("/Pset/.External = true", "w"),
+        ("/Pset/.External = NULL", "l"),
+        ("serial = 12345678901", "s"),
+        ("serial = 12345678902", ""),
+        ("weight > 99", "s"),
+        ("query:class = IfcWall", ""),
+        ("query:\"material.Name\" = Brick", "w"),
+    ] {
+        assert_eq!(found(query), ids, "{query}");
+    }
+}
+
+#[test]
+fn mistakes_are_reported_at_their_column() {
+    for (query, message) in [
+        ("", "column 1: expected a class"),
+        ("IfcWall,", "column 9: expected a class"),
+        ("Tür IfcSlab", "column 5: expected `,` or `+`, found `IfcSlab`"),
+        ("location = Level 1", "column 18: expected `,` or `+`"),
+        ("location = 'Level 1'", "column 12: single quotes"),
+        ("Name == A", "column 7: expected a value"),
+        ("Name = \"A", "column 8: this `\"` is never closed"),
+        ("Name = /(/", "column 8: this regular expression is not valid"),
+        ("Pset.Width", "column 11: expected a comparison"),
+        ("Width > \"3 furlong\"", "column 9: unknown unit `furlong`"),
+        ("!Name = A", "column 1: `!` goes before"),
+        ("query:types.count > 0", "column 1: a feature does not hold `types.count`"),
+        ("IfcWall +\n /* IfcSlab", "line 2, column 2: this comment never ends"),
+    ] {
+        let error = parse::query(query).err().unwrap_or_default();
+        assert!(error.contains(message), "{query}: {error}");
+    }
+}
+
+#[test]
+fn any_run_of_tokens_is_a_query_or_an_error_with_a_column() {
+    let tokens =
+        ["a", "ü", "3", " m", ",", ".", "+", "!", "=", ">", "*", "/", "\"", "\\", "\n", "query:"];
+    let features = features();
+    for n in 0..tokens.len().pow(4) {
+        let text: String =
+            (0..4).map(|place| tokens[n / tokens.len().pow(place) % tokens.len()]).collect();
+        for text in [format!("Name={text}"), text] {
+            match parse::query(&text) {
+                Ok(query) => {
+                    let twice =
+                        parse::query(&format!("{} + {text}", text.trim_end_matches(['+', '\n'])));
+                    if let Ok(twice) = twice {
+                        let same = |f| query.matches(f, &mut drop) == twice.matches(f, &mut drop);
+                        assert!(features.iter().all(same), "{text}");
+                    }
+                }
+                Err(error) => assert!(error.contains("column "), "{error}"),
+            }
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Exporters that write a row or a line for each feature.
+
+mod csv;
+mod jsonl;
+mod table;
+
+perspect_sdk::plugin!(csv::Csv, jsonl::Jsonl);

@@ -1,0 +1,210 @@
+//! Which columns there can be, and what a row holds in each.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+
+use perspect_sdk::prelude::*;
+use perspect_sdk::units::Dimension;
+
+use super::order::natural;
+
+pub enum Row<'a> {
+    Feature {
+        view: &'a str,
+        feature: &'a Feature,
+    },
+    /// A group or a total, by the names of its fields.
+    Summary(BTreeMap<String, Value>),
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Field {
+    pub name: String,
+    source: Source,
+}
+
+#[derive(Clone, PartialEq)]
+enum Source {
+    View,
+    Id,
+    Name,
+    Class,
+    Attribute(String),
+    Relation(String),
+    Length,
+    Area,
+    Volume,
+    Nothing,
+}
+
+/// The fields that a user may name.
+pub struct Catalogue {
+    /// Each with whether it is a column by default.
+    fields: Vec<(Field, bool)>,
+    /// Fields of features come and go with revisions. Those of groups follow from the layout.
+    of_features: bool,
+    has_rows: bool,
+}
+
+impl Row<'_> {
+    pub fn get(&self, field: &Field) -> Cow<'_, Value> {
+        let (view, feature) = match self {
+            Self::Feature { view, feature } => (*view, *feature),
+            Self::Summary(values) => {
+                return values.get(&field.name).map(Cow::Borrowed).unwrap_or_default();
+            }
+        };
+        Cow::Owned(match &field.source {
+            Source::Attribute(path) => {
+                return feature.get(path).map(Cow::Borrowed).unwrap_or_default();
+            }
+            Source::View => view.into(),
+            Source::Id => feature.id.as_str().into(),
+            Source::Name => feature.name.as_str().into(),
+            Source::Class => {
+                feature.classes.first().map_or(Value::Null, |class| class.as_str().into())
+            }
+            Source::Relation(role) => {
+                feature.related(role).map(FeatureId::as_str).collect::<Vec<_>>().into()
+            }
+            Source::Length => Length(feature.geometry.length()).into(),
+            Source::Area => Area(feature.geometry.area()).into(),
+            Source::Volume => Volume(feature.geometry.volume()).into(),
+            Source::Nothing => Value::Null,
+        })
+    }
+}
+
+impl Field {
+    /// The number of features in a group, under a name that none of `others` has.
+    pub fn count(others: &[Self]) -> Self {
+        let taken = others.iter().any(|field| field.name == "count");
+        Self { name: if taken { "group.count" } else { "count" }.into(), source: Source::Nothing }
+    }
+
+    /// The dimensions of all the numbers in this field.
+    pub fn dimensions(&self, rows: &[Row]) -> BTreeSet<Dimension> {
+        fn add(value: &Value, found: &mut BTreeSet<Dimension>) {
+            match value {
+                Value::Integer(_) | Value::Number(_) => found.extend([Dimension::NONE]),
+                Value::Quantity(_, dimension) => found.extend([*dimension]),
+                Value::List(items) => items.iter().for_each(|item| add(item, found)),
+                _ => {}
+            }
+        }
+        let mut found = BTreeSet::new();
+        rows.iter().for_each(|row| add(&row.get(self), &mut found));
+        found
+    }
+}
+
+impl Catalogue {
+    pub fn of(views: &[View]) -> Self {
+        let features = || views.iter().flat_map(|view| &view.features);
+        let (mut paths, mut roles) = (BTreeSet::new(), BTreeSet::new());
+        for feature in features() {
+            paths.extend(feature.all_attributes().map(|(path, _)| path));
+            roles.extend(feature.relations.iter().map(|relation| &relation.role));
+        }
+        let mut paths = Vec::from_iter(paths);
+        paths.sort_by(|a, b| a.contains('.').cmp(&b.contains('.')).then_with(|| natural(a, b)));
+
+        let mut catalogue =
+            Self { fields: Vec::new(), of_features: true, has_rows: features().next().is_some() };
+        let mut taken = BTreeSet::new();
+        let mut add = |mut name: String, prefix: &str, source, listed| {
+            while !taken.insert(name.clone()) {
+                name.insert_str(0, prefix);
+            }
+            catalogue.fields.push((Field { name, source }, listed));
+        };
+        for (name, source, listed) in [
+            ("view", Source::View, views.len() > 1),
+            ("id", Source::Id, true),
+            ("name", Source::Name, true),
+            ("class", Source::Class, true),
+            ("measures.length", Source::Length, false),
+            ("measures.area", Source::Area, false),
+            ("measures.volume", Source::Volume, false),
+        ] {
+            add(name.into(), "", source, listed);
+        }
+        for path in paths {
+            add(path.clone(), "attributes.", Source::Attribute(path), true);
+        }
+        for role in roles {
+            add(format!("{role}_id"), "relations.", Source::Relation(role.clone()), true);
+        }
+        catalogue
+    }
+
+    pub fn only<'a>(fields: impl Iterator<Item = &'a Field>) -> Self {
+        let mut catalogue = Self { fields: Vec::new(), of_features: false, has_rows: true };
+        catalogue.list(&fields.cloned().collect::<Vec<_>>());
+        catalogue
+    }
+
+    /// Makes these columns by default, after the others.
+    pub fn list(&mut self, fields: &[Field]) {
+        for field in fields {
+            if !self.listed().any(|listed| listed == field) {
+                self.fields.push((field.clone(), true));
+            }
+        }
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter_map(|(field, listed)| listed.then_some(field))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.names().any(|known| known == name)
+    }
+
+    /// A field that no feature has is empty, so that a table keeps its shape across revisions.
+    pub fn find(&self, name: &str, parameter: &str, out: &mut Output) -> Result<Field> {
+        if let Some((field, _)) = self.fields.iter().find(|(field, _)| field.name == name) {
+            return Ok(field.clone());
+        }
+        if !self.of_features {
+            let known = self.names().collect::<Vec<_>>().join(", ");
+            bail!(
+                "`{parameter}` names `{name}`, but the groups have only {known}; add it to `group` or `totals`"
+            );
+        }
+        if self.has_rows {
+            let hint = self
+                .nearest(name)
+                .map(|near| format!("; did you mean `{near}`?"))
+                .unwrap_or_default();
+            out.warn(format!("`{parameter}` names `{name}`, which no feature has{hint}"));
+        }
+        Ok(Field { name: name.into(), source: Source::Nothing })
+    }
+
+    pub fn find_all(
+        &self,
+        names: &[String],
+        parameter: &str,
+        out: &mut Output,
+    ) -> Result<Vec<Field>> {
+        names.iter().map(|name| self.find(name, parameter, out)).collect()
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.fields.iter().map(|(field, _)| field.name.as_str())
+    }
+
+    fn nearest(&self, name: &str) -> Option<&str> {
+        let distance =
+            |known: &str| strsim::osa_distance(&known.to_lowercase(), &name.to_lowercase());
+        let scored = self.names().map(|known| {
+            let last = known.rsplit('.').next().unwrap_or(known);
+            (distance(known).min(distance(last)), known)
+        });
+        scored
+            .filter(|&(distance, _)| distance <= name.len() / 3)
+            .min_by_key(|&(distance, _)| distance)
+            .map(|(_, known)| known)
+    }
+}
