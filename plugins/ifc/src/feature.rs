@@ -1,0 +1,56 @@
+//! Builds all of a feature but its geometry.
+
+use perspect_sdk::units::Dimension;
+use perspect_sdk::{Feature, Relation, Value};
+
+use crate::definition::{Definition, Tie};
+use crate::model::Model;
+use crate::{attributes, georeference, properties};
+
+pub fn describe(model: &Model, definition: &Definition, warnings: &mut Vec<String>) -> Feature {
+    let element = definition.element.entity;
+    let mut attributes = attributes::simple(element, &model.units);
+    let name = attributes.remove("Name").map(|name| name.to_string()).unwrap_or_default();
+    let own = attributes.get("PredefinedType").and_then(Value::as_str);
+    let inherited =
+        definition.type_predefined.filter(|_| own.is_none_or(|own| own == "NOTDEFINED"));
+    let texts = [
+        ("PredefinedType", inherited),
+        ("type", definition.type_name.as_deref()),
+        ("storey", definition.storey.as_deref()),
+    ];
+    attributes.extend(texts.into_iter().filter_map(|(key, text)| Some((key.into(), text?.into()))));
+    for (key, names) in definition.lists.iter().filter(|(_, names)| !names.is_empty()) {
+        let names = names.iter().map(|name| Value::from(&**name));
+        attributes.insert((*key).into(), Value::List(names.collect()));
+    }
+    let mut layers = vec![
+        properties::sets(model, &definition.type_sets, warnings),
+        properties::sets(model, &definition.own_sets, warnings),
+    ];
+    if let Some((schema, records)) = &definition.project {
+        attributes.insert("schema".into(), (*schema).into());
+        attributes
+            .insert("length_unit".into(), Value::quantity(model.units.length, Dimension::LENGTH));
+        layers.push(georeference::components(model, records, warnings));
+    }
+    let mut feature = Feature {
+        name,
+        classes: element.class().lineage.clone(),
+        attributes,
+        relations: definition.relations.iter().map(relation).collect(),
+        ..Feature::default()
+    };
+    for (name, mut table) in layers.into_iter().flatten() {
+        feature.components.entry(name).or_default().attributes.append(&mut table);
+    }
+    feature
+}
+
+fn relation(tie: &Tie) -> Relation {
+    let mut relation = Relation::new(tie.role, tie.target.clone());
+    relation
+        .params
+        .extend(tie.params.iter().map(|(name, text)| ((*name).into(), Value::from(&**text))));
+    relation
+}

@@ -1,0 +1,105 @@
+//! The IFC importer. `docs/ifc.md` says what its features hold.
+//!
+//! The file is read here; ifc-lite supplies the schemas and meshes one shape at a time.
+
+mod attributes;
+mod definition;
+mod digest;
+mod feature;
+mod georeference;
+mod identity;
+mod labels;
+mod links;
+mod model;
+mod properties;
+mod schema;
+mod shape;
+mod step;
+mod units;
+
+use perspect_sdk::prelude::*;
+use perspect_sdk::wire::Element;
+use serde::Deserialize;
+
+use crate::definition::Definition;
+use crate::model::Model;
+use crate::shape::Shapes;
+
+/// Reads an IFC building model: IFC2X3, IFC4 or IFC4X3, plain or zipped.
+///
+/// Every element, opening, space, storey, building and site is a feature, and so is the project.
+/// A feature has its GlobalId as id, its classes, attributes and property sets in SI, its
+/// relations, and its meshes in the file's coordinates with openings cut.
+///
+/// ```toml example
+/// file = """
+/// ISO-10303-21;
+/// HEADER; FILE_SCHEMA(('IFC4')); ENDSEC;
+/// DATA;
+/// #1=IFCPROJECT('0project00000000000000',$,'Shed',$,$,$,$,$,#2);
+/// #2=IFCUNITASSIGNMENT((#3));
+/// #3=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);
+/// #4=IFCBEAM('0beam00000000000000000',$,'B1',$,$,$,#5,'mark 7',.JOIST.);
+/// #5=IFCPRODUCTDEFINITIONSHAPE($,$,(#6));
+/// #6=IFCSHAPEREPRESENTATION($,'Body','SweptSolid',(#7));
+/// #7=IFCEXTRUDEDAREASOLID(#8,$,#9,4000.);
+/// #8=IFCRECTANGLEPROFILEDEF(.AREA.,$,$,100.,200.);
+/// #9=IFCDIRECTION((0.,0.,1.));
+/// ENDSEC;
+/// END-ISO-10303-21;
+/// """
+/// [[expect]]
+/// name = "Shed"
+/// attributes = { schema = "IFC4" }
+/// [[expect]]
+/// id = "0beam00000000000000000"
+/// name = "B1"
+/// attributes = { Tag = "mark 7", PredefinedType = "JOIST" }
+/// volume = 0.08
+/// bbox = [-0.05, -0.1, 0, 0.05, 0.1, 4]
+/// ```
+#[derive(Deserialize, Params)]
+#[operator(extensions = ["ifc", "ifczip"], signatures = ["'IFC2X", "'IFC4"])]
+struct Ifc {}
+
+impl Importer for Ifc {
+    type Model = (Model, Shapes);
+
+    fn open(&self, source: &Source) -> Result<Self::Model> {
+        Ok((Model::open(source.read()?)?, Shapes::default()))
+    }
+
+    fn scan(&self, (model, _): &mut Self::Model, out: &mut Output) -> Result<Vec<Element>> {
+        Ok(model.scan(out))
+    }
+
+    fn load(
+        &self,
+        (model, shapes): &mut Self::Model,
+        element: &Element,
+        out: &mut Output,
+    ) -> Result<Feature> {
+        let (definition, mut warnings) = (locate(model, element)?, Vec::new());
+        let mut feature = feature::describe(model, &definition, &mut warnings);
+        if let Err(why) = shapes.add(model, &definition, &mut feature, &mut warnings) {
+            warnings.push(format!("kept without geometry: {why}"));
+        }
+        warnings.sort();
+        warnings.dedup();
+        warnings.iter().for_each(|warning| out.warn(warning));
+        Ok(feature)
+    }
+
+    fn salvage(&self, (model, _): &mut Self::Model, element: &Element) -> Result<Feature> {
+        Ok(feature::describe(model, &locate(model, element)?, &mut Vec::new()))
+    }
+}
+
+fn locate<'a>(model: &'a Model, element: &Element) -> Result<Definition<'a>> {
+    if element.locator >= model.file.count() as u64 {
+        bail!("{} is not in the file", element.id);
+    }
+    Ok(Definition::of(model, model.file.at(element.locator as usize)))
+}
+
+perspect_sdk::plugin!(Ifc);

@@ -1,0 +1,115 @@
+//! The file's relationships, turned round so that each object knows what it depends on.
+
+use crate::step::{Entity, Piece, StepFile};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    ContainedIn,
+    PartOf,
+    NestedIn,
+    Voids,
+    Fills,
+    ConnectedTo,
+    /// The reverse of [`Self::Voids`].
+    Opening,
+    Type,
+    PropertySet,
+    Material,
+    Classification,
+    Group,
+}
+
+pub struct Links {
+    sorted: Vec<Link>,
+    /// The `#numbers` that relationships refer to and the file lacks.
+    pub missing: Vec<u64>,
+}
+
+/// The ends, and the relationship itself, as indices of records.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Link {
+    from: u32,
+    role: Role,
+    to: u32,
+    through: u32,
+}
+
+impl Links {
+    pub fn new(file: &StepFile) -> Self {
+        let (mut sorted, mut missing) = (Vec::new(), Vec::new());
+        for relationship in file.all(|class| !meanings(&class.keyword).is_empty()) {
+            for &(role, from, to) in meanings(relationship.keyword()) {
+                let [sources, targets] = [from, to].map(|position| {
+                    let ends =
+                        relationship.arg(position).pieces().filter_map(|piece| match piece {
+                            Piece::Reference(end) => Some(end.index as u32),
+                            Piece::Missing(number) => {
+                                missing.push(number);
+                                None
+                            }
+                            _ => None,
+                        });
+                    ends.collect::<Vec<_>>()
+                });
+                let through = relationship.index as u32;
+                for &to in &targets {
+                    sorted.extend(sources.iter().map(|&from| Link { from, role, to, through }));
+                }
+            }
+        }
+        sorted.sort_unstable();
+        Self { sorted, missing }
+    }
+
+    /// The links that start at an object.
+    pub fn of<'a>(&'a self, object: Entity<'a>) -> Linked<'a> {
+        let index = object.index as u32;
+        let rest = &self.sorted[self.sorted.partition_point(|link| link.from < index)..];
+        let count = rest.iter().take_while(|link| link.from == index).count();
+        Linked { file: object.file, links: &rest[..count] }
+    }
+}
+
+/// One object's links. They come in file order, which a result must never depend on.
+#[derive(Clone, Copy)]
+pub struct Linked<'a> {
+    file: &'a StepFile,
+    links: &'a [Link],
+}
+
+impl<'a> Linked<'a> {
+    pub fn targets(self, role: Role) -> impl Iterator<Item = Entity<'a>> {
+        self.with_relationships(role).map(|(target, _)| target)
+    }
+
+    pub fn with_relationships(self, role: Role) -> impl Iterator<Item = (Entity<'a>, Entity<'a>)> {
+        let links = self.links.iter().filter(move |link| link.role == role);
+        links.map(move |link| (self.file.at(link.to as usize), self.file.at(link.through as usize)))
+    }
+}
+
+/// The links that a relationship makes: the role, and the positions of its sources and targets.
+fn meanings(keyword: &str) -> &'static [(Role, usize, usize)] {
+    match keyword {
+        "IFCRELCONTAINEDINSPATIALSTRUCTURE" => &[(Role::ContainedIn, 4, 5)],
+        "IFCRELAGGREGATES" => &[(Role::PartOf, 5, 4)],
+        "IFCRELNESTS" | "IFCRELPROJECTSELEMENT" | "IFCRELADHERESTOELEMENT" => {
+            &[(Role::NestedIn, 5, 4)]
+        }
+        "IFCRELCONNECTSPORTTOELEMENT" => &[(Role::NestedIn, 4, 5)],
+        "IFCRELVOIDSELEMENT" => &[(Role::Voids, 5, 4), (Role::Opening, 4, 5)],
+        "IFCRELFILLSELEMENT" => &[(Role::Fills, 5, 4)],
+        "IFCRELCONNECTSELEMENTS"
+        | "IFCRELCONNECTSPATHELEMENTS"
+        | "IFCRELCONNECTSWITHREALIZINGELEMENTS" => &[(Role::ConnectedTo, 5, 6)],
+        "IFCRELCONNECTSPORTS"
+        | "IFCRELCONNECTSSTRUCTURALMEMBER"
+        | "IFCRELCONNECTSWITHECCENTRICITY" => &[(Role::ConnectedTo, 4, 5)],
+        "IFCRELDEFINESBYTYPE" => &[(Role::Type, 4, 5)],
+        "IFCRELDEFINESBYPROPERTIES" => &[(Role::PropertySet, 4, 5)],
+        "IFCRELASSOCIATESMATERIAL" => &[(Role::Material, 4, 5)],
+        "IFCRELASSOCIATESCLASSIFICATION" => &[(Role::Classification, 4, 5)],
+        "IFCRELASSIGNSTOGROUP" | "IFCRELASSIGNSTOGROUPBYFACTOR" => &[(Role::Group, 4, 6)],
+        _ => &[],
+    }
+}

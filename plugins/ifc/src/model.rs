@@ -1,0 +1,75 @@
+//! An opened file.
+
+use perspect_sdk::wire::Element;
+use perspect_sdk::{Output, Result};
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::definition::Definition;
+use crate::digest::Digests;
+use crate::identity::Ids;
+use crate::links::Links;
+use crate::step::StepFile;
+use crate::units::Units;
+
+pub struct Model {
+    pub file: StepFile,
+    pub digests: Digests,
+    pub links: Links,
+    pub units: Units,
+    pub ids: Ids,
+    /// A hash of what shapes every element: the schema, the units, and grids that place things.
+    pub context: u128,
+}
+
+impl Model {
+    pub fn open(bytes: Vec<u8>) -> Result<Self> {
+        let mut file = StepFile::read(bytes)?;
+        let mut warnings = std::mem::take(&mut file.warnings);
+        let digests = Digests::new(&file);
+        let mut projects: Vec<_> = file.all(|class| class.keyword == "IFCPROJECT").collect();
+        projects.sort_by_key(|&project| (project.arg(0).text(), digests.of(project)));
+        if let [first, _, ..] = projects[..] {
+            let (count, id) = (projects.len(), first.arg(0).text().unwrap_or_default());
+            warnings.push(format!("the file has {count} projects: all take the units of `{id}`"));
+        }
+        let units = Units::of(projects.first().copied(), &mut warnings)?;
+        file.warnings = warnings;
+        let context = context(&file, &units, &digests);
+        let (links, ids) = (Links::new(&file), Ids::as_written(&file));
+        let mut model = Self { file, digests, links, units, ids, context };
+        let renamed = model.ids.tell_apart(&model);
+        model.ids.rename(renamed);
+        Ok(model)
+    }
+
+    /// Lists the elements, each located by the index of its record.
+    pub fn scan(&self, out: &mut Output) -> Vec<Element> {
+        let element = |(index, id): &(usize, perspect_sdk::FeatureId)| {
+            let fingerprint = Definition::of(self, self.file.at(*index)).fingerprint();
+            Element::new(id.clone(), fingerprint, *index as u64)
+        };
+        let elements = self.ids.all().iter().map(element).collect();
+        self.file.warnings.iter().chain(&self.ids.warnings).for_each(|warning| out.warn(warning));
+        let mut missing = self.digests.missing.take();
+        missing.extend(&self.links.missing);
+        if !missing.is_empty() {
+            let first: Vec<_> = missing.iter().take(5).map(|number| format!("#{number}")).collect();
+            let (count, first) = (missing.len(), first.join(", "));
+            out.warn(format_args!("{count} records are referred to but missing, such as {first}"));
+        }
+        elements
+    }
+}
+
+fn context(file: &StepFile, units: &Units, digests: &Digests) -> u128 {
+    let mut bytes = file.schema.family.as_bytes().to_vec();
+    units.write(&mut bytes);
+    // A grid placement depends on the grid that owns its axes, but does not refer to it.
+    if file.all(|class| class.keyword == "IFCGRIDPLACEMENT").next().is_some() {
+        let grids = file.all(|class| class.keyword == "IFCGRID");
+        let mut grids: Vec<_> = grids.map(|grid| digests.of(grid)).collect();
+        grids.sort_unstable();
+        bytes.extend(grids.iter().flat_map(|digest| digest.to_le_bytes()));
+    }
+    xxh3_128(&bytes)
+}
