@@ -167,7 +167,8 @@ pub fn corpus() -> Option<PathBuf> {
     let thread = std::thread::current();
     let test = thread.name().unwrap_or("a test");
     // The test runner would hide `eprintln!` in a test that passes.
-    writeln!(std::io::stderr(), "skipped {test}: there is no {}", folder.display()).unwrap();
+    let mut stderr = std::io::stderr().lock();
+    writeln!(stderr, "skipped {test}: there is no {}", folder.display()).unwrap();
     None
 }
 
