@@ -41,7 +41,11 @@ impl Job<'_> {
         pending.sort_by_key(|(_, task)| task.members.first().map(|(_, record)| record.at));
         self.builder.progress.begin(&self.stage.name, Some(pending.len()));
         let known = known(&old);
-        let batches = self.batches(&pending);
+        let mut batches = self.batches(&pending);
+        if units.is_empty() && batches.is_empty() {
+            // With nothing to work on, the plugins must still get to check their parameters.
+            batches.push(&[]);
+        }
         units.extend(in_parallel(&batches, self.builder.threads, |batch| {
             self.run_batch(calls, batch, &known)
         })?);
