@@ -8,10 +8,12 @@ use std::collections::VecDeque;
 use std::io::Write;
 
 use ifc_lite_core::EntityDecoder;
+use perspect_sdk::Point;
+use perspect_sdk::glam::DAffine3;
 use rustc_hash::FxHashMap;
 
 use crate::model::Model;
-use crate::step::{Entity, Piece};
+use crate::step::{Arg, Entity, Piece};
 
 pub struct Excerpt<'a> {
     model: &'a Model,
@@ -54,6 +56,38 @@ impl<'a> Excerpt<'a> {
         number
     }
 
+    /// Adds an `IfcAxis2Placement3D` for a frame in the file's unit, and returns its number.
+    pub fn add_axes(&mut self, frame: &DAffine3) -> u32 {
+        let mut add =
+            |class, Point { x, y, z }| self.add(&format!("{class}(({x:.14},{y:.14},{z:.14}))"));
+        let origin = add("IFCCARTESIANPOINT", frame.translation);
+        let [z, x] = [frame.z_axis, frame.x_axis].map(|axis| add("IFCDIRECTION", axis));
+        self.add(&format!("IFCAXIS2PLACEMENT3D(#{origin},#{z},#{x})"))
+    }
+
+    /// A value of the model as it is written here. What it refers to is included.
+    pub fn quote(&mut self, arg: Arg) -> String {
+        let start = self.text.bytes.len();
+        self.write_value(arg);
+        String::from_utf8_lossy(&self.text.bytes.split_off(start)).into_owned()
+    }
+
+    /// Adds a surface model of several shells as one model for each, and returns their references.
+    /// Shells that touch cannot be turned outwards together, and their faces often point either way.
+    pub fn split_shells(&mut self, item: Entity) -> Option<String> {
+        let class = item.keyword();
+        matches!(class, "IFCFACEBASEDSURFACEMODEL" | "IFCSHELLBASEDSURFACEMODEL").then_some(())?;
+        let shells: Option<Vec<_>> = item.arg(0).items().map(Arg::entity).collect();
+        let may_close =
+            |shell: &Entity| !shell.class().rooted && shell.arg(0).items().nth(3).is_some();
+        let shells = shells.filter(|shells| shells.len() > 1 && shells.iter().all(may_close))?;
+        let model = |shell| {
+            let shell = self.include(shell);
+            format!("#{}", self.add(&format!("{class}((#{shell}))")))
+        };
+        Some(shells.into_iter().map(model).collect::<Vec<_>>().join(","))
+    }
+
     pub fn finish(mut self) -> Text {
         while let Some((number, index)) = self.waiting.pop_front() {
             self.copy(number, self.model.file.at(index));
@@ -63,9 +97,25 @@ impl<'a> Excerpt<'a> {
     }
 
     fn copy(&mut self, number: u32, entity: Entity) {
-        let root = if entity.class().rooted { "'',$," } else { "" };
-        self.write(format_args!("#{number}={}({root}", entity.keyword()));
-        for piece in entity.content().pieces() {
+        let keyword = entity.keyword();
+        if keyword == "IFCSHAPEREPRESENTATION" {
+            let items = entity.arg(3).items().map(|item| {
+                let split = item.entity().and_then(|item| self.split_shells(item));
+                split.unwrap_or_else(|| self.quote(item))
+            });
+            let items = items.collect::<Vec<_>>().join(",");
+            let [context, name, kind] = [0, 1, 2].map(|at| self.quote(entity.arg(at)));
+            self.write(format_args!("#{number}={keyword}({context},{name},{kind},({items}));\n"));
+        } else {
+            let root = if entity.class().rooted { "'',$," } else { "" };
+            self.write(format_args!("#{number}={keyword}({root}"));
+            self.write_value(entity.content());
+            self.text.bytes.extend_from_slice(b");\n");
+        }
+    }
+
+    fn write_value(&mut self, arg: Arg) {
+        for piece in arg.pieces() {
             match piece {
                 Piece::Plain(bytes) => self.text.bytes.extend_from_slice(bytes),
                 Piece::Text(text) => {
@@ -84,7 +134,6 @@ impl<'a> Excerpt<'a> {
                 }
             }
         }
-        self.text.bytes.extend_from_slice(b");\n");
     }
 
     fn write(&mut self, text: std::fmt::Arguments) {

@@ -2,15 +2,18 @@
 
 mod curves;
 mod excerpt;
+mod job;
 mod mesher;
 mod placement;
+mod recentre;
 mod representation;
 mod weld;
 
 use perspect_sdk::glam::DAffine3;
 use perspect_sdk::{Feature, Geometry, Result};
 
-use self::mesher::{Cutter, Mesher};
+use self::job::Body;
+use self::mesher::Mesher;
 use self::placement::Placements;
 use crate::definition::Definition;
 use crate::model::Model;
@@ -61,7 +64,8 @@ impl Shapes {
                 })
             });
             let cutters = cutters.collect();
-            let solid = self.mesher.mesh(model, element, &items, cutters);
+            let uncut = Body::new(model, element, items, &DAffine3::IDENTITY);
+            let solid = self.mesher.mesh(model, &uncut, cutters);
             warnings.extend_from_slice(&solid.warnings);
             body.meshes.clone_from(&solid.meshes);
         }
@@ -74,7 +78,7 @@ impl Shapes {
         model: &Model,
         opening: Entity<'a>,
         host: &DAffine3,
-    ) -> Result<Option<Cutter<'a>>> {
+    ) -> Result<Option<Body<'a>>> {
         let items = representation::cutting_items(&representation::all(model, opening)?);
         if items.is_empty() {
             return Ok(None);
@@ -86,6 +90,6 @@ impl Shapes {
             back * own.matrix3,
             back * (own.translation - host.translation),
         );
-        Ok(Some(Cutter { opening, items, frame }))
+        Ok(Some(Body::new(model, opening, items, &frame)))
     }
 }

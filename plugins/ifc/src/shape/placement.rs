@@ -47,7 +47,12 @@ impl Placements {
 
 /// A point or a direction as written. One in a plane has a height of zero.
 pub fn coordinates(point: Entity) -> Option<Point> {
-    let mut numbers = point.arg(0).items().map(Arg::number);
+    triple(point.arg(0))
+}
+
+/// A list of two or three numbers.
+pub fn triple(list: Arg) -> Option<Point> {
+    let mut numbers = list.items().map(Arg::number);
     Some(Point::new(numbers.next()??, numbers.next()??, numbers.next().unwrap_or(Some(0.0))?))
 }
 
@@ -66,7 +71,7 @@ pub fn mapping(item: Entity, metres: f64) -> Option<DAffine3> {
 }
 
 /// An `IfcAxis2Placement2D` or `IfcAxis2Placement3D`.
-fn axes(placement: Arg, metres: f64) -> Option<DAffine3> {
+pub fn axes(placement: Arg, metres: f64) -> Option<DAffine3> {
     let placement = placement.entity()?;
     let turn = basis(direction(placement.get("Axis")), direction(placement.get("RefDirection")));
     Some(DAffine3::from_mat3_translation(turn, coordinates(placement.arg(0).entity()?)? * metres))

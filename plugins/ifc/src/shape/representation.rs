@@ -34,8 +34,9 @@ pub fn all<'a>(model: &Model, product: Entity<'a>) -> Result<Vec<Representation<
     if model.digests.is_circular(shape) {
         bail!("the records of its shape refer to each other in a circle");
     }
+    let is_item = |item: Arg| item.entity().is_some_and(|item| !item.class().rooted);
     let representation = |listed: Arg<'a>| match listed.entity() {
-        Some(entity) if entity.arg(3).items().all(|item| item.entity().is_some()) => {
+        Some(entity) if !entity.class().rooted && entity.arg(3).items().all(is_item) => {
             Ok(Representation { entity, purpose: purpose(entity) })
         }
         _ => bail!("a part of its shape is not in the file"),

@@ -1,0 +1,96 @@
+//! The IFC importer.
+
+mod bad_input;
+mod content;
+mod corpus;
+mod revisions;
+mod saved_forms;
+mod shapes;
+
+use std::collections::BTreeMap;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::project::{Project, Run};
+
+/// A model in millimetres, degrees and litres, whose GlobalIds are plain words.
+const HOUSE: &str = include_str!("ifc/house.ifc");
+
+/// A built view of one model.
+#[derive(Debug, PartialEq)]
+struct Imported {
+    /// By id, with their geometry.
+    features: BTreeMap<String, Value>,
+    /// The feature that each is about, if any, and its text.
+    warnings: Vec<(String, String)>,
+}
+
+impl Imported {
+    #[track_caller]
+    fn of(project: &Project) -> Self {
+        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+        let report = project.build();
+        let diagnostics = report["diagnostics"].as_array().unwrap().iter();
+        let features = project.run(&["show", "model", "--json", "--geometry"]).ok().json_lines();
+        Self {
+            features: features.into_iter().map(|feature| (text(&feature["id"]), feature)).collect(),
+            warnings: diagnostics.map(|it| (text(&it["feature"]), text(&it["message"]))).collect(),
+        }
+    }
+
+    #[track_caller]
+    fn assert_warns(&self, feature: &str, part: &str) {
+        let found = self.warnings.iter().any(|(id, text)| id == feature && text.contains(part));
+        assert!(found, "no warning about {feature:?} says {part:?}: {:#?}", self.warnings);
+    }
+}
+
+/// A project whose view `model` imports the file.
+fn project(file: &str, content: impl AsRef<[u8]>) -> Project {
+    let project = Project::new(&format!("[views.model]\nimport = \"{file}\"\n"));
+    project.write(file, content);
+    project
+}
+
+#[track_caller]
+fn import(content: impl AsRef<[u8]>) -> Imported {
+    Imported::of(&project("model.ifc", content))
+}
+
+/// The house with one piece of its text replaced.
+#[track_caller]
+fn house_with(old: &str, new: &str) -> String {
+    assert_eq!(HOUSE.matches(old).count(), 1, "{old:?} must occur once");
+    HOUSE.replace(old, new)
+}
+
+/// The house with more records.
+fn house_plus(records: &str) -> String {
+    house_with("ENDSEC;\nEND-ISO", &format!("{records}\nENDSEC;\nEND-ISO"))
+}
+
+/// Every number in a value, however deep in lists.
+fn numbers(value: &Value) -> Vec<f64> {
+    match value {
+        Value::Array(items) => items.iter().flat_map(numbers).collect(),
+        other => other.as_f64().into_iter().collect(),
+    }
+}
+
+fn is_near(value: &Value, expected: &[f64], tolerance: f64) -> bool {
+    let found = numbers(value);
+    found.len() == expected.len()
+        && found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance)
+}
+
+#[track_caller]
+fn assert_near(value: &Value, expected: &[f64], tolerance: f64) {
+    assert!(is_near(value, expected, tolerance), "expected {expected:?}, found {value}");
+}
+
+/// Zips a folder of the project, with Python's zipfile.
+fn zip(project: &Project, archive: &str, folder: &str) {
+    let mut python = Command::new("python3");
+    Run::of(python.args(["-m", "zipfile", "-c", archive, folder]).current_dir(project.root())).ok();
+}
