@@ -1,7 +1,7 @@
 //! An opened file.
 
 use perspect_sdk::wire::Element;
-use perspect_sdk::{Output, Result};
+use perspect_sdk::{FeatureId, Output, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::definition::Definition;
@@ -44,7 +44,7 @@ impl Model {
 
     /// Lists the elements, each located by the index of its record.
     pub fn scan(&self, out: &mut Output) -> Vec<Element> {
-        let element = |(index, id): &(usize, perspect_sdk::FeatureId)| {
+        let element = |(index, id): &(usize, FeatureId)| {
             let fingerprint = Definition::of(self, self.file.at(*index)).fingerprint();
             Element::new(id.clone(), fingerprint, *index as u64)
         };

@@ -4,7 +4,9 @@ use std::f64::consts::PI;
 
 use serde_json::Value;
 
-use super::{HOUSE, Imported, assert_near, house_plus, house_with, import, numbers, project};
+use super::{
+    HOUSE, Imported, assert_near, house_plus, house_with, import, is_near, numbers, project,
+};
 
 #[test]
 fn openings_are_cut_unless_they_are_for_reference() {
@@ -131,8 +133,8 @@ fn shapes_written_in_map_coordinates_keep_their_precision() {
     assert_eq!(house.warnings, []);
     let expected = [x, y, z, x + 30.0, y + 30.0, z + 30.0].map(|mm| mm / 1000.0);
     for (id, _) in items {
-        println!("{id}");
-        assert_near(&house.features[id]["measures"]["bbox"], &expected, 5e-5);
+        let bbox = &house.features[id]["measures"]["bbox"];
+        assert!(is_near(bbox, &expected, 5e-5), "{id}: expected {expected:?}, found {bbox}");
     }
 }
 

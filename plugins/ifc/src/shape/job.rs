@@ -49,6 +49,11 @@ impl<'a> Body<'a> {
         Self { product, items, frame, key: xxh3_128(&bytes) }
     }
 
+    /// Whether every item is the result of a boolean operation, and so should be closed.
+    pub fn is_clipped(&self) -> bool {
+        self.items.iter().all(|item| item.is_a("IfcBooleanResult"))
+    }
+
     pub fn key(&self) -> u128 {
         self.key
     }

@@ -6,7 +6,7 @@ use ifc_lite_geometry::{BoolFailureReason, GeometryRouter};
 use ifc_lite_processing::element::{
     ElementJobKind, ElementMeshJob, MeshProductionContext, produce_element_meshes,
 };
-use perspect_sdk::{Mesh, Point, Result};
+use perspect_sdk::{Geometry, Mesh, Point, Result};
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -17,6 +17,7 @@ use crate::model::Model;
 
 /// How many bytes of meshes are kept for later elements.
 const MAX_KEPT: usize = 48 << 20;
+const TORN: &str = "a cut leaves its mesh not quite closed, so its volume may be wrong or zero";
 
 #[derive(Default)]
 pub struct Mesher {
@@ -47,6 +48,11 @@ impl Mesher {
                     format!("kept without geometry: {}", excerpt::plain(&why.to_string()));
                 Solid { meshes: Vec::new(), warnings: vec![warning] }
             });
+            // ifc-lite does not notice when it tears the cap of a clipped solid.
+            let leaks = |mesh: &Mesh| Geometry::from(mesh.clone()).volume() == 0.0;
+            if element.is_clipped() && solid.meshes.iter().any(leaks) {
+                solid.warnings.push(TORN.into());
+            }
             if job.text.incomplete {
                 solid.warnings.push("its shape refers to a record that is not in the file".into());
             }
@@ -115,9 +121,7 @@ fn consequence(reason: &BoolFailureReason) -> Option<String> {
         BoolFailureReason::NoBoundsOverlap | BoolFailureReason::CutterUnionUnavailable => {
             return None;
         }
-        BoolFailureReason::KernelError(why) if why.starts_with("open topology") => {
-            "a cut leaves its mesh not quite closed".into()
-        }
+        BoolFailureReason::KernelError(why) if why.starts_with("open topology") => TORN.into(),
         _ => format!("a cut may be missing or wrong: {}", excerpt::plain(&reason.to_string())),
     })
 }
