@@ -22,8 +22,8 @@ pub struct Definition<'a> {
     pub type_name: Option<Cow<'a, str>>,
     pub type_predefined: Option<&'a str>,
     pub storey: Option<Cow<'a, str>>,
-    /// Named lists of names: `location`, `material`, `classification` and `group`.
-    pub lists: [(&'static str, Vec<Cow<'a, str>>); 4],
+    /// Named lists of names: `location`, `parent`, `material`, `classification` and `group`.
+    pub lists: [(&'static str, Vec<Cow<'a, str>>); 5],
     pub type_sets: Vec<Part<'a>>,
     pub own_sets: Vec<Part<'a>>,
     pub relations: Vec<Tie<'a>>,
@@ -71,6 +71,7 @@ impl<'a> Definition<'a> {
             storey: storey.and_then(|storey| storey.arg(2).label()),
             lists: [
                 ("location", places().filter_map(|place| place.arg(2).label()).collect()),
+                ("parent", other_parents(model, element, &places().collect::<Vec<_>>())),
                 ("material", materials),
                 ("classification", labels::classifications(classes)),
                 ("group", labels::groups(linked.targets(Role::Group))),
@@ -147,6 +148,32 @@ fn ancestors<'a>(model: &'a Model, element: Entity<'a>, roles: &[Role]) -> Vec<E
         found.push(parent);
     }
     found
+}
+
+/// The names of all that lies above an element by any way up, other than the places of its location.
+fn other_parents<'a>(
+    model: &'a Model,
+    element: Entity<'a>,
+    places: &[&Entity<'a>],
+) -> Vec<Cow<'a, str>> {
+    let (mut found, mut next) = (vec![element], 0);
+    while next < found.len() && found.len() < MAX_ANCESTORS {
+        let linked = model.links.of(found[next]);
+        for parent in PARENTS.iter().flat_map(|&role| linked.targets(role)) {
+            if found.iter().all(|old| old.index != parent.index) {
+                found.push(parent);
+            }
+        }
+        next += 1;
+    }
+    let is_other = |parent: &&Entity| {
+        parent.keyword() != "IFCPROJECT" && places.iter().all(|place| place.index != parent.index)
+    };
+    let mut names: Vec<_> =
+        found[1..].iter().filter(is_other).filter_map(|parent| parent.arg(2).label()).collect();
+    names.sort();
+    names.dedup();
+    names
 }
 
 /// An assembly's openings cut its parts too.
