@@ -32,7 +32,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         fs::create_dir_all(folder)?;
         let create = |name: &Path| File::create_new(name);
         let mut draft =
-            tempfile::Builder::new().prefix(".perspect-draft-").make_in(folder, create)?;
+            tempfile::Builder::new().prefix(&draft_prefix(path)).make_in(folder, create)?;
         if let Ok(old) = fs::metadata(path) {
             draft.as_file().set_permissions(old.permissions())?;
         }
@@ -41,6 +41,20 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         draft.persist(path).map(drop).map_err(|failure| failure.error)
     };
     write().with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Removes what a killed process left of its attempts to write this file.
+pub fn remove_drafts(path: &Path) {
+    let beside =
+        path.parent().and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten().flatten();
+    let prefix = draft_prefix(path);
+    for draft in beside.filter(|entry| entry.file_name().to_string_lossy().starts_with(&prefix)) {
+        fs::remove_file(draft.path()).ok();
+    }
+}
+
+fn draft_prefix(path: &Path) -> String {
+    format!(".{}.draft-", path.file_name().unwrap_or_default().to_string_lossy())
 }
 
 /// Where compiled and downloaded plugins are kept for all of a user's projects.

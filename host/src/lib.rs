@@ -4,6 +4,7 @@
 //! This library offers only what it takes to build a `perspect` binary with other bundled plugins.
 
 mod ask;
+mod changes;
 mod cli;
 mod digest;
 mod examples;
@@ -14,6 +15,7 @@ mod plugin;
 mod problem;
 mod project;
 mod store;
+mod watcher;
 mod workspace;
 
 pub use cli::main;

@@ -1,11 +1,17 @@
 //! End-to-end tests, through the command line. They are one binary, so that it links once.
 
+mod decisions;
 mod deck;
 mod faults;
 mod graph;
+mod history;
 mod ifc;
+mod incremental;
 mod project;
 mod project_file;
+mod revisions;
+mod safety;
 mod select;
 mod tables;
+mod watch;
 mod weights;

@@ -30,11 +30,19 @@ pub fn view(snapshot: &Snapshot, name: &str) -> Result<Arc<View>> {
 
 /// The feature with this id, or else with this name, or else whose id begins so.
 pub fn feature(snapshot: &Snapshot, view_name: &str, wanted: &str) -> Result<Arc<Record>> {
-    let view = view(snapshot, view_name)?;
+    feature_in(&*view(snapshot, view_name)?, snapshot.store, view_name, wanted)
+}
+
+pub fn feature_in(
+    view: &View,
+    store: &Store,
+    view_name: &str,
+    wanted: &str,
+) -> Result<Arc<Record>> {
     if let Some(record) = view.get(&wanted.into()) {
         return Ok(record.clone());
     }
-    let names = snapshot.store.read_all(&view.features, name)?;
+    let names = store.read_all(&view.features, name)?;
     let all = || view.features.iter().zip(&names);
     let mut found: Vec<_> = all().filter(|(_, name)| *name == wanted).collect();
     if found.is_empty() {

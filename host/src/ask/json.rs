@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use perspect_sdk::{Feature, Geometry, Point, Value};
 use serde_json::{Map, Value as Json, json};
 
+use crate::changes::Change;
+use crate::store::Step;
+
 pub fn value(value: &Value) -> Json {
     match value {
         Value::Null => Json::Null,
@@ -54,6 +57,39 @@ pub fn feature(feature: &Feature, with_geometry: bool) -> Json {
             .collect();
     }
     object
+}
+
+/// For a changed feature, `old` and `new` hold only what differs. Otherwise one of them is the whole feature.
+pub fn change(change: &Change) -> Json {
+    let side = |side: &Option<Feature>| side.as_ref().map_or(Json::Null, |one| feature(one, false));
+    let (mut old, mut new) = (side(&change.old), side(&change.new));
+    keep_differences(&mut old, &mut new);
+    let feature = change.feature();
+    let reshaped = change.old.as_ref().is_some_and(|old| old.geometry != feature.geometry);
+    json!({
+        "change": change.kind, "id": feature.id, "name": feature.name, "class": feature.classes.first(),
+        "old": old, "new": new, "geometry_changed": reshaped, "causes": change.causes,
+    })
+}
+
+fn keep_differences(old: &mut Json, new: &mut Json) {
+    let (Json::Object(old), Json::Object(new)) = (old, new) else { return };
+    old.retain(|key, ours| match new.get_mut(key) {
+        Some(theirs) if theirs == ours => new.shift_remove(key).is_none(),
+        Some(theirs) => {
+            keep_differences(ours, theirs);
+            true
+        }
+        None => true,
+    });
+}
+
+pub fn steps<S: serde::Serializer>(steps: &[Step], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(steps.iter().map(|step| {
+        let mut object = json!(step);
+        object["params"] = table(&step.params);
+        object
+    }))
 }
 
 fn geometry(geometry: &Geometry) -> Json {

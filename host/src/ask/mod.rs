@@ -3,3 +3,4 @@
 pub mod find;
 pub mod json;
 pub mod operators;
+pub mod trace;

@@ -8,58 +8,89 @@ use perspect_sdk::wire::Severity;
 use serde_json::{Map, json};
 
 use super::progress::Bar;
-use super::{Context, print};
+use super::{Context, assignment, diff, print};
 use crate::graph::{Diagnostic, Report};
 use crate::store::{Lock, Snapshot, Store};
 
 #[derive(Args)]
 pub struct Build {
+    #[command(flatten)]
+    targets: Targets,
+    /// Say what would change, and keep nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// With --dry-run: try another value of a parameter, or of a setting as settings.NAME
+    #[arg(long, requires = "dry_run", value_name = "VIEW.PARAM=VALUE", value_parser = assignment)]
+    set: Vec<(String, toml_edit::Value)>,
+}
+
+/// What `build` and `watch` are to build.
+#[derive(Args)]
+pub struct Targets {
     /// The views to integrate, with their sources [default: all]
-    views: Vec<String>,
+    #[arg(value_name = "VIEW")]
+    pub views: Vec<String>,
     /// Let exports be written outside the project's folder
-    #[arg(long, env = "PERSPECT_EXPORT_ANYWHERE")]
-    export_anywhere: bool,
+    #[arg(long, env = "PERSPECT_EXPORT_ANYWHERE", value_parser = clap::builder::FalseyValueParser::new())]
+    pub export_anywhere: bool,
 }
 
 impl Build {
     pub fn run(&self, cx: &mut Context) -> Result<bool> {
-        let (revision, report) = self.integrate(cx).or_else(|error| {
-            if cx.options.json {
-                let diagnostic = Diagnostic { severity: Severity::Error, view: None, feature: None, message: format!("{error:#}") };
-                cx.emit(&json!({ "revision": null, "views": {}, "diagnostics": [diagnostic], "exports": [] }))?;
-            }
-            Err(error)
-        })?;
+        self.integrate(cx).inspect_err(|error| emit_error(cx, error))
+    }
+
+    fn integrate(&self, cx: &mut Context) -> Result<bool> {
+        let mut workspace = cx.workspace()?;
+        self.set.iter().try_for_each(|(target, value)| workspace.project.set(target, value))?;
+        let (root, plan) = (&workspace.project.root, workspace.plan(&self.targets.views)?);
+        let lock = (!self.dry_run).then(|| Lock::acquire(root)).transpose()?;
+        let store =
+            lock.as_ref().map_or_else(|| Store::read(root), |lock| Store::write(root, lock))?;
+        let mut snapshot = Snapshot::latest(&store)?;
+        let bar = Bar::new(lock.as_ref());
+        let builder = cx.builder(&workspace, &plan, &bar);
+        let mut report = builder.build(&mut snapshot, builder.targets(&self.targets.views)?)?;
+        if !self.dry_run {
+            builder.finish(&mut snapshot, &mut report, self.targets.export_anywhere)?;
+        }
+        drop(bar);
+
         print::diagnostics(&report.diagnostics, cx.options.verbose);
         if cx.options.json {
-            let views: Map<_, _> =
-                report.views.iter().map(|(name, view)| (name.clone(), json!(view))).collect();
-            cx.emit(&json!({ "revision": revision, "views": views, "diagnostics": report.diagnostics, "exports": report.exports }))?;
+            emit_report(cx, snapshot.revision, &report)?;
+        } else if self.dry_run {
+            print_report(&mut cx.out, &report)?;
+            diff::brief(&mut cx.out, &Snapshot::latest(&store)?, &snapshot, &report)?;
+            writeln!(cx.out, "This was a dry run: nothing was kept.")?;
         } else {
             print_report(&mut cx.out, &report)?;
-            writeln!(cx.out, "Revision {revision}.")?;
+            writeln!(cx.out, "Revision {}.", snapshot.revision)?;
         }
         Ok(!report.has_errors())
     }
+}
 
-    fn integrate(&self, cx: &Context) -> Result<(u32, Report)> {
-        let workspace = cx.workspace()?;
-        let plan = workspace.plan(&self.views.iter().map(String::as_str).collect::<Vec<_>>())?;
-        let mut targets: Vec<_> =
-            self.views.iter().map(|view| plan.find(view)).collect::<Result<_>>()?;
-        if targets.is_empty() {
-            targets.extend(0..plan.stages.len());
-        }
-        let lock = Lock::acquire(&workspace.project.root)?;
-        let store = Store::write(&workspace.project.root, &lock)?;
-        let mut snapshot = Snapshot::latest(&store)?;
-        let bar = Bar::new(Some(&lock));
-        let builder = cx.builder(&workspace, &plan, &bar);
-        let mut report = builder.build(&mut snapshot, targets)?;
-        builder.prune(&mut snapshot);
-        snapshot.commit(&serde_json::to_string(&report.views)?)?;
-        builder.write_exports(&snapshot, &mut report, self.export_anywhere);
-        Ok((snapshot.revision, report))
+pub fn emit_report(cx: &mut Context, revision: u32, report: &Report) -> Result<()> {
+    let views: Map<_, _> =
+        report.views.iter().map(|(name, view)| (name.clone(), json!(view))).collect();
+    cx.emit(&json!({ "revision": revision, "views": views, "diagnostics": report.diagnostics, "exports": report.exports }))
+}
+
+/// With `--json`, a build that cannot start still gives its one object.
+pub fn emit_error(cx: &mut Context, error: &anyhow::Error) {
+    if cx.options.json {
+        let diagnostic = Diagnostic {
+            severity: Severity::Error,
+            view: None,
+            feature: None,
+            message: format!("{error:#}"),
+        };
+        // The error is about to be reported in any case.
+        cx.emit(
+            &json!({ "revision": null, "views": {}, "diagnostics": [diagnostic], "exports": [] }),
+        )
+        .ok();
     }
 }
 
@@ -74,11 +105,8 @@ fn print_report(out: &mut impl Write, report: &Report) -> Result<()> {
             view.units_reused,
         ];
         let words = [name.clone(), view.status.word().into()];
-        words
-            .into_iter()
-            .chain(counts.map(|count| count.to_string()))
-            .chain([format!("{:.2}", view.seconds)])
-            .collect()
+        let rest = [format!("{:.2}", view.seconds), view.reasons.join("; ")];
+        words.into_iter().chain(counts.map(|count| count.to_string())).chain(rest).collect()
     });
     let header = [
         "view",
@@ -90,6 +118,7 @@ fn print_report(out: &mut impl Write, report: &Report) -> Result<()> {
         "units run",
         "reused",
         "seconds",
+        "why",
     ];
     print::table(out, &header, &rows.collect::<Vec<_>>())?;
     for path in &report.exports {

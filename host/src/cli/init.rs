@@ -11,7 +11,7 @@ use serde_json::json;
 use super::Context;
 use crate::files;
 use crate::plugin::{Catalog, SIGNATURE_BYTES};
-use crate::project::{self, Node};
+use crate::project::{self, Node, Project};
 use crate::workspace::Workspace;
 
 const NEXT_STEPS: &str = "
@@ -37,7 +37,9 @@ impl Init {
         std::fs::create_dir_all(&cx.folder)
             .with_context(|| format!("cannot make {}", cx.folder.display()))?;
         let root = cx.folder.canonicalize()?;
-        let catalog = Workspace::empty(&root, cx.bundled)?.catalog;
+        let catalog =
+            Workspace::new(Project { root: root.clone(), ..Project::default() }, &mut cx.loader)?
+                .catalog;
         let mut text = String::from("format = 1\n\n[settings]\ntolerance = \"0.1 mm\"\n");
         let mut views = Vec::new();
         for model in &self.models {
@@ -72,7 +74,7 @@ fn importable(root: &Path, model: &Path, catalog: &Catalog) -> Result<String> {
         .to_str()
         .context("a model's path must be valid Unicode")?;
     let start = files::read_input(&path, shown, SIGNATURE_BYTES)?;
-    let name = Node::unplaced(&shown.into()).path()?;
+    let name = Node::from_argument(&shown.into()).path()?;
     if let Err(problem) = catalog.for_file(Kind::Importer, &name, &start) {
         bail!("{}", problem.without_place());
     }

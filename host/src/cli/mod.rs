@@ -1,6 +1,9 @@
 //! The command line. Data goes to standard output, and progress and diagnostics to standard error.
 
 mod build;
+mod decide;
+mod diff;
+mod history;
 mod init;
 mod ops;
 mod plugin;
@@ -8,6 +11,8 @@ mod print;
 mod progress;
 mod show;
 mod status;
+mod trace;
+mod watch;
 
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
@@ -19,7 +24,8 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::graph::{Builder, Progress};
 use crate::plan::Plan;
-use crate::plugin::Bundled;
+use crate::plugin::{Bundled, Loader};
+use crate::project::{self, Project};
 use crate::workspace::Workspace;
 
 /// A build system for engineering views: derive views from building and CAD models, and when a
@@ -60,6 +66,27 @@ enum Command {
     Status,
     /// List a view's features, or show one in full
     Show(show::Show),
+    /// Build again whenever a model, a plugin or the project changes
+    Watch(watch::Watch),
+    /// List what changed in a view between two revisions, and why
+    Diff(diff::Diff),
+    /// Trace a feature back to what was imported
+    Why(trace::Subject),
+    /// Trace a feature forwards to all that was made from it
+    Impact(trace::Subject),
+    /// Exclude a feature or set its attributes, with a reason
+    #[command(subcommand)]
+    Override(decide::Overrides),
+    /// Confirm a manual view, or overrides, after what they rest on has changed
+    Accept(decide::Accept),
+    /// List the revisions
+    Log(history::Log),
+    /// Name a revision, which also keeps it from gc
+    Tag(history::Tag),
+    /// Remove old revisions
+    Gc(history::Gc),
+    /// Check the knowledge base for damage
+    Verify,
     /// List the operators, or give one's full help
     Ops(ops::Ops),
     /// Write, test and install plugins
@@ -68,10 +95,10 @@ enum Command {
 }
 
 /// What every command has at hand.
-struct Context<'a> {
+struct Context {
     options: Options,
     folder: PathBuf,
-    bundled: &'a [Bundled],
+    loader: Loader,
     out: BufWriter<io::Stdout>,
 }
 
@@ -97,12 +124,27 @@ fn run(Cli { options, command }: Cli, bundled: &[Bundled]) -> Result<ExitCode> {
         anyhow::ensure!(folder.is_dir(), "{} is not a folder", folder.display());
     }
     let folder = folder.canonicalize().unwrap_or(folder);
-    let cx = &mut Context { options, folder, bundled, out: BufWriter::new(io::stdout()) };
+    let cx = &mut Context {
+        options,
+        folder,
+        loader: Loader::new(bundled)?,
+        out: BufWriter::new(io::stdout()),
+    };
     let succeeded = match command {
         Command::Init(init) => init.run(cx).map(|()| true),
         Command::Build(build) => build.run(cx),
         Command::Status => status::run(cx).map(|()| true),
         Command::Show(show) => show.run(cx).map(|()| true),
+        Command::Watch(watch) => watch.run(cx).map(|()| true),
+        Command::Diff(diff) => diff.run(cx),
+        Command::Why(subject) => subject.run(cx, false).map(|()| true),
+        Command::Impact(subject) => subject.run(cx, true).map(|()| true),
+        Command::Override(command) => command.run(cx).map(|()| true),
+        Command::Accept(accept) => accept.run(cx).map(|()| true),
+        Command::Log(log) => log.run(cx).map(|()| true),
+        Command::Tag(tag) => tag.run(cx).map(|()| true),
+        Command::Gc(gc) => gc.run(cx).map(|()| true),
+        Command::Verify => history::verify(cx).map(|()| true),
         Command::Ops(ops) => ops.run(cx).map(|()| true),
         Command::Plugin(command) => command.run(cx),
     };
@@ -110,9 +152,45 @@ fn run(Cli { options, command }: Cli, bundled: &[Bundled]) -> Result<ExitCode> {
     Ok(if succeeded? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-impl Context<'_> {
-    fn workspace(&self) -> Result<Workspace> {
-        Workspace::open(&self.folder, self.bundled)
+/// Reads `NAME=VALUE`, where the value is TOML or else a text.
+fn assignment(text: &str) -> Result<(String, toml_edit::Value), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().into(), value.trim().parse().unwrap_or_else(|_| value.trim().into())))
+}
+
+impl Context {
+    /// The folder of the project that the command is run in.
+    fn root(&self) -> Result<PathBuf> {
+        let missing = || {
+            format!(
+                "there is no {} in {} or above it: `perspect init` makes one",
+                project::FILE,
+                self.folder.display()
+            )
+        };
+        Ok(Project::find(&self.folder).with_context(missing)?.into())
+    }
+
+    fn workspace(&mut self) -> Result<Workspace> {
+        Workspace::new(Project::load(&self.root()?)?, &mut self.loader)
+    }
+
+    /// For commands that also work outside a project.
+    fn workspace_or_empty(&mut self) -> Result<Workspace> {
+        let empty = Project { root: self.folder.clone(), ..Project::default() };
+        Workspace::new(
+            Project::find(&self.folder).map_or(Ok(empty), Project::load)?,
+            &mut self.loader,
+        )
+    }
+
+    /// Prints one line, as JSON or in words.
+    fn say(&mut self, json: &serde_json::Value, words: impl std::fmt::Display) -> Result<()> {
+        if self.options.json {
+            self.emit(json)
+        } else {
+            Ok(writeln!(self.out, "{}", print::plain(&words.to_string()))?)
+        }
     }
 
     fn builder<'a>(

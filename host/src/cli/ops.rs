@@ -9,7 +9,6 @@ use serde_json::json;
 use super::{Context, print};
 use crate::ask::operators::{Description, describe};
 use crate::problem::suggest;
-use crate::workspace::Workspace;
 
 #[derive(Args)]
 pub struct Ops {
@@ -22,7 +21,7 @@ pub struct Ops {
 
 impl Ops {
     pub fn run(&self, cx: &mut Context) -> Result<()> {
-        let catalog = Workspace::open_or_empty(&cx.folder, cx.bundled)?.catalog;
+        let catalog = cx.workspace_or_empty()?.catalog;
         let chosen = catalog
             .operators
             .iter()

@@ -24,7 +24,7 @@ pub enum Command {
 impl Command {
     pub fn run(&self, cx: &mut Context) -> Result<bool> {
         let Self::Test { plugin } = self;
-        let Workspace { project, catalog } = Workspace::open_or_empty(&cx.folder, cx.bundled)?;
+        let Workspace { project, catalog } = cx.workspace_or_empty()?;
         let path = cx.folder.join(plugin);
         let plugin = match path.is_file() {
             true => Arc::new(Plugin::from_file(&path, plugin)?),

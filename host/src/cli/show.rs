@@ -28,6 +28,9 @@ pub struct Show {
     /// One feature, by id, name or the start of its id
     #[arg(value_name = "ID")]
     feature: Option<String>,
+    /// An earlier revision, by number or tag
+    #[arg(long, value_name = "REVISION")]
+    at: Option<String>,
     /// Add coordinates to the JSON
     #[arg(long, requires = "json")]
     geometry: bool,
@@ -41,11 +44,15 @@ pub struct Show {
 
 impl Show {
     pub fn run(&self, cx: &mut Context) -> Result<()> {
+        if let Some(revision) = &self.at {
+            let store = Store::read(&cx.root()?)?;
+            return self.print(cx, &Snapshot::at(&store, store.revision(revision)?)?, &self.view);
+        }
         let workspace = cx.workspace()?;
         let root = &workspace.project.root;
         let store = Store::read(root)?;
         let mut snapshot = Snapshot::latest(&store)?;
-        let plan = workspace.plan(&[&self.view])?;
+        let plan = workspace.plan(std::slice::from_ref(&self.view))?;
         let target = plan.find(&self.view)?;
         let name = &plan.stages[target].name;
         if plan.stages[target].is_inner() {

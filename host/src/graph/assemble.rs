@@ -1,10 +1,12 @@
-//! Makes a view from its units: tells repeated ids apart, and counts what changed.
+//! Makes a view from its units: tells repeated ids apart, applies overrides, and counts what changed.
 
 use std::sync::Arc;
 
 use anyhow::Result;
 use perspect_sdk::wire::{Note, Severity};
 
+use super::overrides::{self, Followed};
+use super::recipe::OVERRIDES;
 use super::{Failed, Job, Made, ViewReport, warning};
 use crate::store::{Head, Patches, Recipe, Record, View};
 
@@ -12,7 +14,7 @@ impl Job<'_> {
     pub(super) fn assemble(
         &self,
         Made { units, ran, mut notes }: Made,
-        recipe: Recipe,
+        mut recipe: Recipe,
     ) -> Result<(Head, View, ViewReport)> {
         notes.extend(units.iter().flat_map(|unit| unit.notes.iter().cloned()));
         let mut view = View::new(units, Patches::default());
@@ -20,12 +22,31 @@ impl Job<'_> {
         if !patches.dropped.is_empty() {
             view = View::new(view.units, patches);
         }
+        let mut followed = Vec::new();
+        if !self.stage.overrides.is_empty() {
+            let (patches, current) = self.apply_overrides(&view, &mut notes)?;
+            view = View::new(view.units, patches);
+            // The recipe is of the decisions as they will be once their file has been rewritten.
+            recipe.other.insert(OVERRIDES.into(), overrides::digest(&current));
+            let moved = self
+                .stage
+                .overrides
+                .iter()
+                .zip(current)
+                .filter(|(written, now)| written.id != now.id);
+            followed.extend(moved.map(|(written, now)| Followed {
+                view: now.view.text,
+                from: written.id.clone(),
+                to: now.id,
+            }));
+        }
         notes.sort_by(|a, b| (&a.feature, &a.message).cmp(&(&b.feature, &b.message)));
         notes.dedup();
         if notes.iter().any(|note| note.severity == Severity::Error) {
             return Err(Failed(notes).into());
         }
         let mut report = ViewReport {
+            followed,
             units_run: ran,
             units_reused: view.units.len() - ran,
             ..ViewReport::default()

@@ -16,7 +16,7 @@ use crate::{files, project};
 
 impl Builder<'_> {
     /// Writes the exports whose views were all integrated by the build that `report` is of.
-    pub fn write_exports(&self, snapshot: &Snapshot, report: &mut Report, anywhere: bool) {
+    pub(super) fn write_exports(&self, snapshot: &Snapshot, report: &mut Report, anywhere: bool) {
         for export in &self.plan.exports {
             let names: Vec<_> =
                 export.views.iter().map(|&view| self.plan.stages[view].name.as_str()).collect();
@@ -90,6 +90,7 @@ impl Builder<'_> {
             Digest::of_value(&(recipe::step(&export.call), &views, Digest::of(content)))
         };
         let path = self.root.join(&export.path);
+        files::remove_drafts(&path);
         let present = fs::read(&path).ok();
         if let Some(present) = &present
             && snapshot.store.is_exported(&export.path, stamp(present))?

@@ -132,6 +132,8 @@ impl Job<'_> {
 
 /// For each of `own`, the positions in `others` of the features whose boxes are within reach of its box.
 fn near(own: &View, others: &View, reach: f64) -> Vec<Vec<usize>> {
+    // Rounding must not lose a neighbour that is exactly at the reach.
+    let reach = reach + 1e-6;
     // Beyond this the R-tree's sums of volumes could overflow. Clamping both sides loses no pair.
     let corner = |point: Point| point.clamp(Point::splat(-1e30), Point::splat(1e30)).to_array();
     let boxes = others.features.iter().enumerate().filter_map(|(index, record)| {

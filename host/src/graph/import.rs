@@ -97,7 +97,11 @@ impl Job<'_> {
     }
 
     /// Makes a unit of each feature that the host itself has at hand.
-    pub(super) fn written(&self, features: &[Feature]) -> Result<Made> {
+    pub(super) fn written(
+        &self,
+        features: &[Feature],
+        sources: impl Fn(&Feature) -> Vec<(u16, FeatureId)>,
+    ) -> Result<Made> {
         let old = self.old()?;
         let stored = old.units_by_key();
         let (mut units, mut drafts, mut keys) = (Vec::new(), Vec::new(), Vec::new());
@@ -112,12 +116,15 @@ impl Job<'_> {
                     ),
                 ));
             }
-            let body = wire::encode(feature);
-            let key = Parts::default().bytes(feature.id.as_str()).bytes(&body).finish();
+            let (body, sources) = (wire::encode(feature), sources(feature));
+            let key = Digest::of_value(&(&feature.id, Bytes::new(&body), &sources));
             if let Some(&unit) = stored.get(&key) {
                 units.push(unit.clone());
             } else {
-                drafts.push(Draft::original(keys.len(), feature.id.clone(), body));
+                drafts.push(Draft {
+                    sources,
+                    ..Draft::original(keys.len(), feature.id.clone(), body)
+                });
                 keys.push((key, Vec::new()));
             }
         }

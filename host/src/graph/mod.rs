@@ -2,10 +2,13 @@
 
 mod assemble;
 mod batch;
+mod compare;
 mod export;
+mod finish;
 mod grain;
 mod import;
 pub mod lineage;
+pub mod overrides;
 mod recipe;
 mod report;
 mod run;
@@ -89,6 +92,12 @@ impl Builder<'_> {
             let mut outcome = ViewReport { status: Status::NotIntegrated, ..ViewReport::default() };
             if !stage.sources.iter().any(|source| blocked.contains(source)) {
                 outcome = self.integrate(stage, snapshot)?;
+                if outcome.status == Status::Integrated
+                    && let Some(why) = overrides::unaccepted(stage, snapshot)
+                {
+                    outcome.status = Status::NotIntegrated;
+                    report.note(&stage.name, &[warning(None, why)]);
+                }
                 if let Some(head) = snapshot.head(&stage.name) {
                     report.note(
                         owner(&stage.name),
@@ -107,7 +116,7 @@ impl Builder<'_> {
     }
 
     /// Removes from `snapshot` the views that the project no longer has.
-    pub fn prune(&self, snapshot: &mut Snapshot) {
+    fn prune(&self, snapshot: &mut Snapshot) {
         let stages = &self.plan.stages;
         // An inner view stays as long as a stored view, perhaps a stale one, was made from it.
         let needed = lineage::upstream(snapshot, stages.iter().map(|stage| stage.name.as_str()));
@@ -121,11 +130,14 @@ impl Builder<'_> {
         let (recipe, files) = recipe::current(self.root, self.plan, stage, snapshot);
         if before.recipe.as_ref() == Some(&recipe) {
             let units_reused = before.units;
+            let reasons = before.failure.iter().map(|_| "it no longer fails".into()).collect();
             snapshot.put(&stage.name, Head { failure: None, ..before }, None);
-            return Ok(ViewReport { units_reused, ..ViewReport::default() });
+            return Ok(ViewReport { units_reused, reasons, ..ViewReport::default() });
         }
         self.progress.begin(&stage.name, None);
         let attempt = Digest::of_value(&recipe);
+        let reasons =
+            before.recipe.as_ref().map_or(vec!["it is new".into()], |built| built.changes(&recipe));
         let job = Job { builder: *self, snapshot, stage, steps: Digest::of_value(&recipe.steps) };
         match files
             .map_err(|why| failed(None, format_args!("{why:#}")))
@@ -133,7 +145,7 @@ impl Builder<'_> {
         {
             Ok((head, view, outcome)) => {
                 snapshot.put(&stage.name, head, Some(Arc::new(view)));
-                Ok(outcome)
+                Ok(ViewReport { reasons, ..outcome })
             }
             Err(error) => {
                 let Failed(mut notes) = error.downcast()?;
@@ -145,7 +157,7 @@ impl Builder<'_> {
                     Head { failure: Some(Failure { recipe: attempt, notes }), ..before },
                     None,
                 );
-                Ok(ViewReport { status: Status::Failed, ..ViewReport::default() })
+                Ok(ViewReport { status: Status::Failed, reasons, ..ViewReport::default() })
             }
         }
     }
@@ -160,7 +172,8 @@ impl Job<'_> {
         let made = match &self.stage.work {
             Work::Import { call, .. } => self.import(call, &recipe, files),
             Work::Perspect(calls) => self.perspect(calls),
-            Work::Written(features) => self.written(features),
+            Work::Written(features) => self.written(features, |_| Vec::new()),
+            Work::Diff { since } => self.compare(since.as_deref()),
             Work::Unreadable(why) => Err(failed(None, why)),
         };
         self.stage.calls().iter().for_each(|call| call.plugin.rest());
@@ -178,11 +191,7 @@ impl Job<'_> {
 }
 
 fn known(view: &View) -> Known {
-    view.units
-        .iter()
-        .flat_map(|unit| &unit.outputs)
-        .map(|record| (record.hash, record.at))
-        .collect()
+    view.records().map(|record| (record.hash, record.at)).collect()
 }
 
 fn warning(feature: Option<&FeatureId>, message: impl fmt::Display) -> Note {

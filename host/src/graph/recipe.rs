@@ -1,16 +1,18 @@
 //! Works out what a stage depends on now, and how that differs from what it was built from.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::Result;
 use perspect_sdk::wire::Grain;
 
+use super::{compare, overrides};
 use crate::digest::Digest;
 use crate::files;
-use crate::plan::{Call, Plan, Stage, Work, owner};
+use crate::plan::{Call, Plan, Stage, Work};
 use crate::plugin::Granted;
 use crate::store::{Recipe, Snapshot, Step};
+
+pub const OVERRIDES: &str = "its overrides";
 
 /// Returns the recipe, and the very bytes that its digests of files are of.
 pub fn current(
@@ -29,6 +31,9 @@ pub fn current(
         sources: stage.sources.iter().copied().map(source).collect(),
         ..Recipe::default()
     };
+    if !stage.overrides.is_empty() {
+        recipe.other.insert(OVERRIDES.into(), overrides::digest(&stage.overrides));
+    }
     let mut granted = Vec::new();
     match &stage.work {
         Work::Import { files, .. } => {
@@ -51,6 +56,14 @@ pub fn current(
             let with_ids: Vec<_> = features.iter().map(|feature| (&feature.id, feature)).collect();
             recipe.other.insert("its written features".into(), Digest::of_value(&with_ids));
         }
+        Work::Diff { since } => {
+            let views: Vec<_> =
+                stage.sources.iter().map(|&source| plan.stages[source].name.as_str()).collect();
+            match compare::digest(snapshot, &views, since.as_deref()) {
+                Ok(digest) => drop(recipe.other.insert("what it compares".into(), digest)),
+                Err(error) => return (recipe, Err(error)),
+            }
+        }
         Work::Perspect(_) => {}
     }
     (recipe, Ok(Granted::new(granted)))
@@ -65,69 +78,4 @@ pub fn step(call: &Call) -> Step {
         sha256: call.plugin.sha256.clone(),
         params: call.params.clone(),
     }
-}
-
-/// Says in words how the operators and parameters differ.
-pub fn step_changes(old: &Recipe, new: &Recipe) -> Vec<String> {
-    if old.op != new.op {
-        return vec![format!("the operator changed from {} to {}", old.op, new.op)];
-    }
-    let same_operator = |(a, b): (&Step, &Step)| a.view == b.view && a.operator == b.operator;
-    if old.steps.len() != new.steps.len() || !old.steps.iter().zip(&new.steps).all(same_operator) {
-        return vec![format!("the steps of {} changed", new.op)];
-    }
-    let mut changes = Vec::new();
-    for (old, new) in old.steps.iter().zip(&new.steps) {
-        if old.sha256 != new.sha256 {
-            let versions = if old.version == new.version {
-                String::new()
-            } else {
-                format!(" from {} to {}", old.version, new.version)
-            };
-            changes.push(format!("plugin {} changed{versions}", new.plugin));
-        }
-        for name in old.params.keys().chain(new.params.keys()).collect::<BTreeSet<_>>() {
-            let shown =
-                |step: &Step| step.params.get(name).map_or("nothing".into(), ToString::to_string);
-            if old.params.get(name) != new.params.get(name) {
-                changes.push(format!(
-                    "parameter {name} of {} changed from {} to {}",
-                    new.operator,
-                    shown(old),
-                    shown(new)
-                ));
-            }
-        }
-    }
-    changes
-}
-
-/// Says in words how two recipes differ.
-pub fn changes(old: &Recipe, new: &Recipe) -> Vec<String> {
-    let mut changes = step_changes(old, new);
-    let names =
-        |list: &[(String, Digest)]| list.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>();
-    for (what, old, new) in
-        [("file", &old.files, &new.files), ("source", &old.sources, &new.sources)]
-    {
-        if names(old) != names(new) {
-            changes.push(format!(
-                "its {what}s changed from [{}] to [{}]",
-                names(old).join(", "),
-                names(new).join(", ")
-            ));
-            continue;
-        }
-        let differing =
-            old.iter().zip(new).filter(|(old, new)| old != new).map(|(_, (name, _))| name.as_str());
-        changes.extend(differing.map(|name| {
-            format!("{what} {} changed", if what == "file" { name } else { owner(name) })
-        }));
-    }
-    for what in old.other.keys().chain(new.other.keys()).collect::<BTreeSet<_>>() {
-        if old.other.get(what) != new.other.get(what) {
-            changes.push(format!("{what} changed"));
-        }
-    }
-    changes
 }

@@ -4,6 +4,8 @@ use perspect_sdk::FeatureId;
 use perspect_sdk::wire::{Note, Severity};
 use serde::{Deserialize, Serialize};
 
+use super::overrides::Followed;
+use super::warning;
 use crate::plan::{Stage, owner};
 
 /// The Perspectors paper's statuses, and one for failure. A later one outranks an earlier one.
@@ -24,6 +26,7 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// The files that were written.
     pub exports: Vec<String>,
+    pub followed: Vec<Followed>,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -37,6 +40,10 @@ pub struct ViewReport {
     pub changed: usize,
     pub removed: usize,
     pub seconds: f64,
+    /// Why the view had to be looked at again.
+    pub reasons: Vec<String>,
+    #[serde(skip)]
+    pub followed: Vec<Followed>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -66,18 +73,28 @@ impl Report {
         self.diagnostics.extend(notes.iter().cloned().map(diagnostic));
     }
 
-    pub(super) fn add(&mut self, stage: &Stage, outcome: ViewReport) {
+    pub(super) fn add(&mut self, stage: &Stage, mut outcome: ViewReport) {
         let name = owner(&stage.name);
+        for moved in outcome.followed.drain(..) {
+            let news = format!(
+                "the override of {} follows its feature to the new id {}",
+                moved.from, moved.to
+            );
+            self.note(name, &[warning(Some(&moved.to), news)]);
+            self.followed.push(moved);
+        }
         let index = self.views.iter().position(|(known, _)| known == name).unwrap_or_else(|| {
             self.views.push((name.into(), ViewReport::default()));
             self.views.len() - 1
         });
-        let so_far = self.views[index].1.clone();
+        let mut so_far = std::mem::take(&mut self.views[index].1);
+        add_new(&mut so_far.reasons, outcome.reasons.iter().map(String::as_str));
         self.views[index].1 = ViewReport {
             status: so_far.status.max(outcome.status),
             units_run: so_far.units_run + outcome.units_run,
             units_reused: so_far.units_reused + outcome.units_reused,
             seconds: so_far.seconds + outcome.seconds,
+            reasons: std::mem::take(&mut so_far.reasons),
             ..if stage.is_inner() { so_far } else { outcome }
         };
     }
@@ -90,6 +107,14 @@ impl Status {
             Self::NotIntegrated => "not-integrated",
             Self::Failed => "failed",
             Self::BeingIntegrated => "being-integrated",
+        }
+    }
+}
+
+pub(super) fn add_new<'a>(list: &mut Vec<String>, items: impl Iterator<Item = &'a str>) {
+    for item in items {
+        if !list.iter().any(|known| known == item) {
+            list.push(item.into());
         }
     }
 }

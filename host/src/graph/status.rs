@@ -5,7 +5,8 @@ use std::path::Path;
 use perspect_sdk::wire::Severity;
 use serde::Serialize;
 
-use super::{Status, recipe};
+use super::report::add_new;
+use super::{Status, overrides, recipe};
 use crate::digest::Digest;
 use crate::plan::{Plan, Stage, owner};
 use crate::store::Snapshot;
@@ -79,16 +80,11 @@ fn own_status(
     }
     match (files, head.and_then(|head| head.recipe.as_ref())) {
         (Err(why), _) => (Status::NotIntegrated, vec![format!("{why:#}")]),
-        (_, Some(built)) if *built == now => (Status::Integrated, Vec::new()),
-        (_, Some(built)) => (Status::NotIntegrated, recipe::changes(built, &now)),
+        (_, Some(built)) if *built == now => match overrides::unaccepted(stage, snapshot) {
+            Some(why) => (Status::NotIntegrated, vec![why]),
+            None => (Status::Integrated, Vec::new()),
+        },
+        (_, Some(built)) => (Status::NotIntegrated, built.changes(&now)),
         (_, None) => (Status::NotIntegrated, vec!["it has not been built".into()]),
-    }
-}
-
-fn add_new<'a>(list: &mut Vec<String>, items: impl Iterator<Item = &'a str>) {
-    for item in items {
-        if !list.iter().any(|known| known == item) {
-            list.push(item.into());
-        }
     }
 }

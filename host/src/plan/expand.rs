@@ -114,6 +114,7 @@ impl Graph<'_> {
             outer.map_or(Ok(view.params.clone()), |outer| outer.substitute_all(&view.params))?;
         let (op, work) = match &view.origin {
             Origin::Written(features) => ("features".into(), Work::Written(features.clone())),
+            Origin::Diff { since } => ("diff".into(), Work::Diff { since: since.clone() }),
             Origin::Import { files, op } => self.import(name, files, op.as_ref(), &params)?,
             Origin::Operator(op) => {
                 let operator = self.catalog.find(op, outer.and_then(|outer| outer.plugin))?;
@@ -130,7 +131,19 @@ impl Graph<'_> {
                 (op.text.clone(), Work::Perspect(vec![call]))
             }
         };
-        self.stages.push(Stage { name: name.to_owned(), op, sources, work, place: place.clone() });
+        let manual = matches!(view.origin, Origin::Import { .. } | Origin::Written(_))
+            && !sources.is_empty();
+        let accepted =
+            manual.then(|| self.project.decisions.accepted.get(name).cloned().unwrap_or_default());
+        self.stages.push(Stage {
+            name: name.to_owned(),
+            op,
+            sources,
+            work,
+            place: place.clone(),
+            overrides: Vec::new(),
+            accepted,
+        });
         Ok(self.stages.len() - 1)
     }
 

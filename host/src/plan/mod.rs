@@ -5,7 +5,7 @@ mod expand;
 mod export;
 mod fuse;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, anyhow};
 pub use call::Call;
@@ -14,7 +14,7 @@ use perspect_sdk::Feature;
 
 use crate::plugin::Catalog;
 use crate::problem::{Place, suggest};
-use crate::project::Project;
+use crate::project::{Override, Project};
 
 pub struct Plan {
     /// Every stage comes after its sources.
@@ -34,6 +34,9 @@ pub struct Stage {
     pub work: Work,
     /// Where the project declares the view that this stage belongs to.
     pub place: Place,
+    pub overrides: Vec<Override>,
+    /// For a manual view, the digest of each source as a person last accepted it.
+    pub accepted: Option<BTreeMap<String, String>>,
 }
 
 pub enum Work {
@@ -45,20 +48,33 @@ pub enum Work {
     /// A perspector of any grain, then any `each` perspectors that are fused to it.
     Perspect(Vec<Call>),
     Written(Vec<Feature>),
+    Diff {
+        since: Option<String>,
+    },
     /// A file that no importer can be chosen for. It fails this view alone.
     Unreadable(String),
 }
 
 impl Plan {
     /// Inner views named in `kept` are not fused away, so that they can be looked at.
-    pub fn new(project: &Project, catalog: &Catalog, kept: &[&str]) -> Result<Self> {
+    pub fn new(project: &Project, catalog: &Catalog, kept: &[String]) -> Result<Self> {
         call::check_settings(project, catalog)?;
         let (stages, names) = expand::expand(project, catalog)?;
         let mut plan = Self { stages, exports: Vec::new(), names };
+        for decision in &project.decisions.overrides {
+            let view = &decision.view;
+            let stage =
+                plan.stages.iter().position(|stage| stage.name == view.text && !stage.is_inner());
+            let stage =
+                stage.ok_or_else(|| view.place.unknown("view", &view.text, plan.names_like("")))?;
+            plan.stages[stage].overrides.push(decision.clone());
+        }
         let exported =
             project.exports.iter().flat_map(|export| &export.views).map(|view| view.text.as_str());
-        let kept: Vec<_> =
-            exported.chain(kept.iter().copied()).filter_map(|name| plan.find(name).ok()).collect();
+        let kept: Vec<_> = exported
+            .chain(kept.iter().map(String::as_str))
+            .filter_map(|name| plan.find(name).ok())
+            .collect();
         plan.stages = fuse::fuse(plan.stages, &kept);
         plan.exports = (project.exports.iter())
             .map(|export| Export::new(export, project, catalog, &plan))

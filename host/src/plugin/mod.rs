@@ -3,6 +3,7 @@
 mod catalog;
 mod compile;
 mod fault;
+mod loader;
 mod sandbox;
 
 use std::borrow::Cow;
@@ -13,6 +14,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use catalog::{Catalog, Definition, Operator, SIGNATURE_BYTES};
 pub use fault::{Cause, Fault};
+pub use loader::Loader;
 use perspect_sdk::wire::{self, Manifest, Reply, Request};
 use sha2::{Digest, Sha256};
 

@@ -1,6 +1,7 @@
 //! The project file, read but not yet checked against any operator.
 
 mod composite;
+mod decisions;
 pub mod literal;
 mod node;
 mod value;
@@ -10,8 +11,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 pub use composite::Composite;
+pub use decisions::{Decisions, Editor, Override, Seen, Signature};
 pub use node::{Data, Name, Node};
 use perspect_sdk::units::Dimension;
 pub use value::describe as describe_type;
@@ -34,6 +36,7 @@ pub struct Project {
     pub composites: Vec<Arc<Composite>>,
     pub views: Vec<ViewDef>,
     pub exports: Vec<ExportDef>,
+    pub decisions: Decisions,
 }
 
 #[derive(Debug, Clone)]
@@ -57,7 +60,39 @@ impl Project {
     }
 
     pub fn load(root: &Path) -> Result<Self> {
-        Ok(Self::read(root, &Node::read(&root.join(FILE), FILE)?)?)
+        let project = Self::read(root, &Node::read(&root.join(FILE), FILE)?)?;
+        Ok(Self { decisions: Decisions::load(root)?, ..project })
+    }
+
+    /// Every file that a build reads.
+    pub fn inputs(&self) -> impl Iterator<Item = PathBuf> {
+        let models = self.views.iter().flat_map(|view| match &view.origin {
+            Origin::Import { files, .. } => files.as_slice(),
+            _ => &[],
+        });
+        let named = models
+            .chain(self.plugins.iter().map(|plugin| &plugin.path))
+            .map(|path| path.text.as_str());
+        [FILE, decisions::FILE].into_iter().chain(named).map(|file| self.root.join(file))
+    }
+
+    /// Gives `view.param` or `settings.name` another value, in memory only.
+    pub fn set(&mut self, target: &str, value: &toml_edit::Value) -> Result<()> {
+        let (view, param) =
+            target.split_once('.').with_context(|| format!("`{target}` is not VIEW.PARAM"))?;
+        let node = Node::from_argument(value);
+        let params = match self.views.iter().position(|known| known.name.text == view) {
+            Some(index) => &mut self.views[index].params,
+            None if view == "settings" => &mut self.settings,
+            None => bail!(node.place.unknown(
+                "view",
+                view,
+                self.views.iter().map(|known| known.name.text.as_str())
+            )),
+        };
+        params.retain(|(name, _)| name.text != param);
+        params.push((Name { text: param.into(), place: node.place.clone() }, node));
+        Ok(())
     }
 
     fn read(root: &Path, file: &Node) -> Result<Self, Problem> {
@@ -82,6 +117,7 @@ impl Project {
             replace: replace.collect::<Result<_, _>>()?,
             composites: Composite::all(file)?.into_iter().map(Arc::new).collect(),
             views: ViewDef::all(file)?,
+            decisions: Decisions::default(),
             exports: file.table("exports")?.iter().map(export).collect::<Result<_, _>>()?,
         })
     }

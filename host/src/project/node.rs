@@ -73,9 +73,9 @@ impl Node {
     }
 
     /// A value from the command line. Problems with it show no place.
-    pub fn unplaced(value: &Value) -> Self {
+    pub fn from_argument(value: &toml_edit::Value) -> Self {
         let text = Arc::new(Text { name: String::new(), content: String::new() });
-        Self::from_value(value, &Place { text, span: 0..0 })
+        from_toml(value, &Place { text, span: 0..0 })
     }
 
     pub fn expected(&self, wanted: &str) -> Problem {

@@ -1,6 +1,7 @@
 //! A view as it is declared, in a project or in a composite.
 
 use perspect_sdk::Feature;
+use perspect_sdk::wire::ParamType;
 
 use super::literal;
 use super::node::{Name, Node};
@@ -23,6 +24,10 @@ pub enum Origin {
     },
     Operator(Name),
     Written(Vec<Feature>),
+    /// The changes from the first source to the second or, with one source, since a revision.
+    Diff {
+        since: Option<String>,
+    },
 }
 
 impl ViewDef {
@@ -35,19 +40,34 @@ impl ViewDef {
         parent.table("views")?.iter().map(|(name, node)| Self::read(name, node)).collect()
     }
 
+    fn read_diff(name: &Name, views: &Node, node: &Node) -> Result<Self, Problem> {
+        let since = node
+            .optional("since", |since| since.value(&ParamType::Any))?
+            .map(|since| since.to_string());
+        let from = node.list("diff", Node::name)?;
+        if from.len() != 1 && (from.len() != 2 || since.is_some()) {
+            return Err(views.place.problem(
+                "`diff` takes one view, with or without `since`, or two views: old and new",
+            ));
+        }
+        Ok(Self { from, ..Self::new(name.clone(), Origin::Diff { since }) })
+    }
+
     fn read(name: &Name, node: &Node) -> Result<Self, Problem> {
         check_name(name)?;
         let origin = if let Some(model) = node.optional("import", Node::path)? {
-            node.only(&["import", "files", "op", "params"])?;
+            node.only(&["import", "files", "op", "params", "from"])?;
             let files = [vec![model], node.list("files", Node::path)?].concat();
             Origin::Import { files, op: node.optional("op", Node::name)? }
         } else if node.get("features").is_some() {
-            Origin::Written(node.only(&["features"])?.list("features", written)?)
+            Origin::Written(node.only(&["features", "from"])?.list("features", written)?)
+        } else if let Some(views) = node.get("diff") {
+            return Self::read_diff(name, views, node.only(&["diff", "since"])?);
         } else {
-            node.only(&["op", "from", "params", "import", "features"])?;
+            node.only(&["op", "from", "params", "import", "features", "diff"])?;
             let missing = || {
                 name.place.problem(format_args!(
-                    "view `{}` needs `op`, `import` or `features`",
+                    "view `{}` needs `op`, `import`, `features` or `diff`",
                     name.text
                 ))
             };

@@ -1,12 +1,14 @@
 //! What is known about a view without loading its features.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use perspect_sdk::Value;
 use perspect_sdk::wire::Note;
 use serde::{Deserialize, Serialize};
 
+use super::damage::{damaged, unseal};
 use crate::digest::Digest;
+use crate::plan::owner;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -54,6 +56,10 @@ pub struct Step {
 }
 
 impl Head {
+    pub(super) fn unseal(sealed: &[u8]) -> anyhow::Result<Self> {
+        serde_json::from_slice(unseal(sealed)?).map_err(damaged)
+    }
+
     /// The names of the views that the features were made from.
     pub fn sources(&self) -> impl Iterator<Item = &str> {
         self.recipe.iter().flat_map(|recipe| &recipe.sources).map(|(name, _)| name.as_str())
@@ -67,5 +73,81 @@ impl Head {
             || steps(self) != steps(before)
             || !self.sources().eq(before.sources())
             || self.failure.is_some() != before.failure.is_some()
+    }
+}
+
+impl Recipe {
+    /// Says in words how the operators and parameters differ.
+    pub fn step_changes(&self, new: &Self) -> Vec<String> {
+        let old = self;
+        if old.op != new.op {
+            return vec![format!("the operator changed from {} to {}", old.op, new.op)];
+        }
+        let same_operator = |(a, b): (&Step, &Step)| a.operator == b.operator;
+        if old.steps.len() != new.steps.len()
+            || !old.steps.iter().zip(&new.steps).all(same_operator)
+        {
+            return vec![format!("the steps of {} changed", new.op)];
+        }
+        let mut changes = Vec::new();
+        for (old, new) in old.steps.iter().zip(&new.steps) {
+            if old.sha256 != new.sha256 {
+                let versions = if old.version == new.version {
+                    String::new()
+                } else {
+                    format!(" from {} to {}", old.version, new.version)
+                };
+                changes.push(format!("plugin {} changed{versions}", new.plugin));
+            }
+            for name in old.params.keys().chain(new.params.keys()).collect::<BTreeSet<_>>() {
+                let shown = |step: &Step| {
+                    step.params.get(name).map_or("nothing".into(), ToString::to_string)
+                };
+                if old.params.get(name) != new.params.get(name) {
+                    changes.push(format!(
+                        "parameter {name} of {} changed from {} to {}",
+                        new.operator,
+                        shown(old),
+                        shown(new)
+                    ));
+                }
+            }
+        }
+        changes
+    }
+
+    /// Says in words how two recipes differ.
+    pub fn changes(&self, new: &Self) -> Vec<String> {
+        let old = self;
+        let mut changes = old.step_changes(new);
+        let names = |list: &[(String, Digest)]| {
+            list.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>()
+        };
+        for (what, old, new) in
+            [("file", &old.files, &new.files), ("source", &old.sources, &new.sources)]
+        {
+            if names(old) != names(new) {
+                changes.push(format!(
+                    "its {what}s changed from [{}] to [{}]",
+                    names(old).join(", "),
+                    names(new).join(", ")
+                ));
+                continue;
+            }
+            let differing = old
+                .iter()
+                .zip(new)
+                .filter(|(old, new)| old != new)
+                .map(|(_, (name, _))| name.as_str());
+            // A change inside a composite is explained by the inner view that it began in.
+            let differing = differing.filter(|name| what == "file" || owner(name) == *name);
+            changes.extend(differing.map(|name| format!("{what} {name} changed")));
+        }
+        for what in old.other.keys().chain(new.other.keys()).collect::<BTreeSet<_>>() {
+            if old.other.get(what) != new.other.get(what) {
+                changes.push(format!("{what} changed"));
+            }
+        }
+        changes
     }
 }

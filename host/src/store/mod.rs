@@ -2,9 +2,11 @@
 
 mod damage;
 mod head;
+mod history;
 mod lock;
 mod packs;
 mod snapshot;
+mod upkeep;
 mod view;
 
 use std::fs;

@@ -13,8 +13,8 @@ use super::view::Delta;
 use super::{Head, Store, View};
 
 /// A chain of deltas is cut short by a full copy once replaying it would cost as much again.
-/// This is what one more row costs, counted in units.
-const ROW_WEIGHT: usize = 20;
+/// Below this weight, a chain is cheap whatever the size of the view.
+const LIGHT_CHAIN: usize = 1000;
 
 pub struct Snapshot<'a> {
     pub store: &'a Store,
@@ -45,12 +45,12 @@ impl<'a> Snapshot<'a> {
     pub fn at(store: &'a Store, revision: u32) -> Result<Self> {
         let query = "SELECT view, id, weight, head FROM versions WHERE head IS NOT NULL AND id IN
             (SELECT max(id) FROM versions WHERE revision <= ?1 GROUP BY view)";
-        let read = |db: &Connection| -> rusqlite::Result<Vec<(String, i64, u32, Vec<u8>)>> {
-            db.prepare(query)?.query_map([revision], |row| row.try_into())?.collect()
-        };
+
         let mut stored = BTreeMap::new();
-        for (name, row, weight, head) in read(&store.db.lock()).explain()? {
-            let head = serde_json::from_slice(unseal(&head)?).map_err(damaged)?;
+        for (name, row, weight, head) in
+            store.rows::<(String, i64, u32, Vec<u8>)>(query, [revision])?
+        {
+            let head = Head::unseal(&head)?;
             stored.insert(
                 name,
                 Stored { row, weight: weight as usize, head, view: Mutex::default() },
@@ -110,9 +110,7 @@ impl<'a> Snapshot<'a> {
                 continue;
             };
             let (base, weight, delta) = self.delta(name, change)?;
-            let records =
-                delta.added.iter().flat_map(|unit| &unit.outputs).chain(&delta.patches.added);
-            packs.extend(records.map(|record| record.at.pack));
+            packs.extend(delta.packs());
             let (head, delta) =
                 (seal(serde_json::to_vec(&change.head)?), seal(postcard::to_stdvec(&delta)?));
             rows.push((name, revision, base, weight as u32, Some(head), Some(delta)));
@@ -143,8 +141,8 @@ impl<'a> Snapshot<'a> {
         let new = change.view.as_ref().unwrap_or(&old);
         if let Some(stored) = self.stored.get(name) {
             let delta = Delta::between(&old, new);
-            let weight = stored.weight + ROW_WEIGHT + delta.added.len() + delta.removed.len();
-            if weight <= new.units.len().max(50 * ROW_WEIGHT) {
+            let weight = stored.weight + delta.weight();
+            if weight <= new.units.len().max(LIGHT_CHAIN) {
                 return Ok((Some(stored.row), weight, delta));
             }
         }

@@ -38,6 +38,8 @@ pub struct Unit {
 pub struct Patches {
     pub dropped: Vec<FeatureId>,
     pub added: Vec<Arc<Record>>,
+    /// The features that were overridden, as they were before.
+    pub overridden: Vec<Arc<Record>>,
 }
 
 #[derive(Debug, Default)]
@@ -73,6 +75,26 @@ impl View {
         let mut features: Vec<_> = outputs.chain(&patches.added).cloned().collect();
         features.sort_by(|a, b| a.id.cmp(&b.id));
         Self { units, patches, features }
+    }
+
+    /// The view as its operator made it.
+    pub fn without_overrides(&self) -> Self {
+        let originals = &self.patches.overridden;
+        let untouched = self
+            .patches
+            .added
+            .iter()
+            .filter(|record| !originals.iter().any(|original| original.id == record.id));
+        let added = untouched.chain(originals).cloned().collect();
+        Self::new(
+            self.units.clone(),
+            Patches { dropped: self.patches.dropped.clone(), added, overridden: Vec::new() },
+        )
+    }
+
+    /// Every record that the view holds, also those that a patch hides.
+    pub fn records(&self) -> impl Iterator<Item = &Record> {
+        records(&self.units, &self.patches)
     }
 
     pub fn get(&self, id: &FeatureId) -> Option<&Arc<Record>> {
@@ -123,6 +145,17 @@ impl Delta {
         Self { added, removed: gone.into_keys().collect(), patches: new.patches.clone() }
     }
 
+    /// The packs that it refers to.
+    pub fn packs(&self) -> impl Iterator<Item = i64> {
+        records(&self.added, &self.patches).map(|record| record.at.pack)
+    }
+
+    /// What replaying it costs, counted in units.
+    pub fn weight(&self) -> usize {
+        const ROW: usize = 20;
+        ROW + self.added.len() + self.removed.len()
+    }
+
     /// The view that a chain of deltas, newest first, each with its revision, amounts to.
     pub fn replay(chain: Vec<(u32, Self)>) -> View {
         let (mut removed, mut layers, mut patches) = (HashSet::default(), Vec::new(), None);
@@ -137,4 +170,8 @@ impl Delta {
         }
         View::new(layers.into_iter().rev().flatten().collect(), patches.unwrap_or_default())
     }
+}
+
+fn records<'a>(units: &'a [Arc<Unit>], patches: &'a Patches) -> impl Iterator<Item = &'a Record> {
+    units.iter().flat_map(|unit| &unit.outputs).chain(&patches.added).map(|record| &**record)
 }

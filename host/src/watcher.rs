@@ -1,0 +1,114 @@
+//! Waits until some files have changed and then stayed still.
+//!
+//! Editors replace files and exporters write in bursts, so this watches the parent folders and waits
+//! for quiet. It also looks at sizes and times now and then, because network shares send no events.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use crossbeam::channel::{Receiver, unbounded};
+use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher as _};
+
+const QUIET: Duration = Duration::from_millis(150);
+
+type Stamp = Option<(u64, Option<SystemTime>)>;
+
+pub struct Watcher {
+    /// `None` when only polling.
+    notifier: Option<RecommendedWatcher>,
+    events: Receiver<notify::Result<Event>>,
+    interval: Duration,
+    folders: BTreeSet<PathBuf>,
+    /// Each file as it was when it was last taken as read.
+    files: BTreeMap<PathBuf, Stamp>,
+    touched: bool,
+}
+
+impl Watcher {
+    /// With `poll`, uses no events and looks that often.
+    pub fn new(poll: Option<Duration>) -> Self {
+        let (sender, events) = unbounded();
+        let forward = move |event| drop(sender.send(event));
+        let notifier = poll.is_none().then(|| notify::recommended_watcher(forward).ok()).flatten();
+        let events = if notifier.is_some() { events } else { crossbeam::channel::never() };
+        let interval = poll.unwrap_or(Duration::from_secs(2));
+        Self {
+            notifier,
+            events,
+            interval,
+            folders: BTreeSet::new(),
+            files: BTreeMap::new(),
+            touched: false,
+        }
+    }
+
+    /// Watches these files and no others. Call it before reading those that are new to the list.
+    pub fn follow(&mut self, files: impl IntoIterator<Item = PathBuf>) {
+        let entry = |file: PathBuf| {
+            let folder = file.parent().and_then(|folder| folder.canonicalize().ok());
+            let file = folder
+                .zip(file.file_name())
+                .map_or(file.clone(), |(folder, name)| folder.join(name));
+            let known = self.files.get(&file).copied().unwrap_or_else(|| stamp(&file));
+            (file, known)
+        };
+        self.files = files.into_iter().map(entry).collect();
+        let Some(notifier) = &mut self.notifier else { return };
+        let wanted: BTreeSet<_> =
+            self.files.keys().filter_map(|file| file.parent()).map(Path::to_owned).collect();
+        // A folder that cannot be watched, or is not there yet, is still polled.
+        self.folders.retain(|folder| wanted.contains(folder) || notifier.unwatch(folder).is_err());
+        for folder in wanted {
+            if !self.folders.contains(&folder)
+                && notifier.watch(&folder, RecursiveMode::NonRecursive).is_ok()
+            {
+                self.folders.insert(folder);
+            }
+        }
+    }
+
+    /// Whether any file has changed since [`Self::wait`] last returned.
+    pub fn changed(&mut self) -> bool {
+        self.listen(Instant::now());
+        self.touched || self.stamps() != self.files
+    }
+
+    pub fn wait(&mut self) {
+        while !self.changed() {
+            self.listen(Instant::now() + self.interval);
+        }
+        loop {
+            (self.files, self.touched) = (self.stamps(), false);
+            std::thread::sleep(if self.notifier.is_some() {
+                QUIET
+            } else {
+                self.interval.max(QUIET)
+            });
+            if !self.changed() {
+                return;
+            }
+        }
+    }
+
+    /// Takes in events until one is about a watched file and none is waiting, or until the deadline.
+    fn listen(&mut self, mut deadline: Instant) {
+        while let Ok(event) = self.events.recv_deadline(deadline) {
+            if event.is_ok_and(|event| {
+                !event.kind.is_access()
+                    && event.paths.iter().any(|path| self.files.contains_key(path))
+            }) {
+                self.touched = true;
+                deadline = Instant::now();
+            }
+        }
+    }
+
+    fn stamps(&self) -> BTreeMap<PathBuf, Stamp> {
+        self.files.keys().map(|file| (file.clone(), stamp(file))).collect()
+    }
+}
+
+fn stamp(file: &Path) -> Stamp {
+    std::fs::metadata(file).ok().map(|metadata| (metadata.len(), metadata.modified().ok()))
+}
