@@ -1,12 +1,14 @@
 """Deck attachments of a steel frame, from IFC to CSV, beside the same job scripted with IfcOpenShell."""
 
 import csv
+import os
 import shutil
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 
-from .harness import SCRIPTS, Bench, heading, row
+from .harness import SCRIPTS, Bench, Cost, heading, row
 
 TOLERANCE = 0.002  # metres
 Attachments = dict[tuple[str, str], list[list[float]]]
@@ -22,23 +24,43 @@ def run(bench: Bench) -> None:
     # Fills the compile cache, as any earlier project on the machine would have.
     frame(bench, "--bays 1 1 --storeys 1")
     bench.perspect("build")
-    shutil.rmtree(bench.folder / ".perspect")
 
     frame(bench, size)
     heading(f"deck: {beams} beams ({size})")
     peer = bench.script("peer-deck", "peer.csv", "models/frame.ifc")
     row("peer-deck (any run starts from nothing)", peer, peer)
-    cold = bench.perspect("build")
+    cold = median(bench, lambda: shutil.rmtree(bench.folder / ".perspect", ignore_errors=True))
     count = check(bench.folder)
     row("cold build", cold, peer)
-    row("no change", bench.perspect("build"), peer)
+    idle = median(bench, lambda: None)
+    row("no change", idle, peer)
     check(bench.folder)
 
+    shutil.copytree(bench.folder / ".perspect", bench.folder / "first")
+    export = (bench.folder / "out/attachments.csv").read_bytes()
+
+    def go_back() -> None:
+        shutil.rmtree(bench.folder / ".perspect")
+        shutil.copytree(bench.folder / "first", bench.folder / ".perspect")
+        (bench.folder / "out/attachments.csv").write_bytes(export)
+        os.sync()
+
     frame(bench, f"{size} --lower {max(1, beams // 100)} --renumber")
-    row("revision: 1% of beams lowered, renumbered", bench.perspect("build"), peer)
+    revision = median(bench, go_back)
+    row("revision: 1% of beams lowered, renumbered", revision, peer)
     print(f"  {count} attachments, and {check(bench.folder)} in the revision, equal the closed form to 2 mm")
-    bench.target("a cold build is at least 15 times faster than the peer", peer.seconds >= 15 * cold.seconds)
+    for name, cost, times in [("a cold build", cold, 15), ("a revision", revision, 150), ("no change", idle, 500)]:
+        bench.target(f"{name} is at least {times} times faster than the peer", peer.seconds >= times * cost.seconds)
     bench.target("a cold build needs under 1 GB", cold.megabytes < 1000)
+
+
+def median(bench: Bench, prepare: Callable[[], object]) -> Cost:
+    """The middle one of five builds. The peer runs long enough to average out a busy machine, and these do not."""
+    costs = []
+    for _ in range(5):
+        prepare()
+        costs.append(bench.perspect("build"))
+    return sorted(costs, key=lambda cost: cost.seconds)[2]
 
 
 def frame(bench: Bench, options: str) -> None:

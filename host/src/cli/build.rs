@@ -67,6 +67,8 @@ impl Build {
             print_report(&mut cx.out, &report)?;
             writeln!(cx.out, "Revision {}.", snapshot.revision)?;
         }
+        // The process is about to end, and freeing every record would be a tenth of a small build.
+        std::mem::forget(snapshot);
         Ok(!report.has_errors())
     }
 }

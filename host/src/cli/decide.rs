@@ -210,7 +210,11 @@ impl Author {
         };
         let author = given(self.author.clone()).or_else(|| given(git())).or_else(|| given(login()));
         let author = author.context("say who decides, with --author or PERSPECT_AUTHOR")?;
-        Ok(Signature { reason: reason.into(), author, date: jiff::ZonedDateTime::now().date().to_string() })
+        Ok(Signature {
+            reason: reason.into(),
+            author,
+            date: jiff::ZonedDateTime::now().date().to_string(),
+        })
     }
 }
 

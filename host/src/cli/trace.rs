@@ -70,7 +70,11 @@ fn draw(
         let decided = overrides
             .iter()
             .filter(|one| trace.overridden && one.view.text == trace.view && one.id == trace.id);
-        let lines = std::iter::once(format!("made by {}{from}{when}", trace.op))
+        let maker = trace
+            .view
+            .rsplit_once('/')
+            .map_or(format!("by {}", trace.op), |(outer, _)| format!("inside {outer}"));
+        let lines = std::iter::once(format!("made {maker}{from}{when}"))
             .chain(trace.steps.iter().map(|one| step(one, cx.options.verbose)))
             .chain(decided.map(|one| {
                 format!("overridden by {}: {}", one.signature.author, one.signature.reason)

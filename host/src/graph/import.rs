@@ -1,6 +1,7 @@
 //! Brings features in: scans a file's fingerprints, and loads only the elements that are new.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 use perspect_sdk::wire::{self, Element, File, Load, Reply, Request, UnitResult};
@@ -46,12 +47,15 @@ impl Job<'_> {
             },
             grant: Grant { files, limits, ..self.builder.grant(0) },
         };
+        let scanned = AtomicBool::new(false);
         let scan = std::thread::scope(|scope| {
             // The scan keeps one core busy. Another can meanwhile read what the build will need.
             if self.builder.threads > 1 {
-                scope.spawn(|| self.old().ok());
+                scope.spawn(|| self.read_ahead(&scanned));
             }
-            call.plugin.call(&Request::Scan(import.file.clone()), &import.grant)
+            let scan = call.plugin.call(&Request::Scan(import.file.clone()), &import.grant);
+            scanned.store(true, Ordering::Relaxed);
+            scan
         });
         let (mut elements, mut notes) = match scan {
             Ok(Reply::Scan { elements, notes }) => (elements, notes),
@@ -134,6 +138,18 @@ impl Job<'_> {
                 .map_err(|(_, why)| failed(None, why))?,
         );
         Ok(Made { units, ran, notes: Vec::new() })
+    }
+
+    /// Loads the stored state of this view and those made from it, until told to stop.
+    fn read_ahead(&self, stop: &AtomicBool) {
+        let plan = self.builder.plan;
+        let downstream = (0..plan.stages.len()).filter(|&index| {
+            plan.upstream([index]).iter().any(|&source| plan.stages[source].name == self.stage.name)
+        });
+        for index in downstream.take_while(|_| !stop.load(Ordering::Relaxed)) {
+            // An error comes again when the view is needed.
+            self.snapshot.view(&plan.stages[index].name).ok();
+        }
     }
 
     fn load_batch(

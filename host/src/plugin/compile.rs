@@ -28,6 +28,9 @@ pub fn engine() -> Result<&'static Engine> {
             .epoch_interruption(true)
             .relaxed_simd_deterministic(true)
             .native_unwind_info(cfg!(windows));
+        if std::env::var_os("PERSPECT_PERF_MAP").is_some() {
+            config.profiler(wasmtime::ProfilingStrategy::PerfMap);
+        }
         let engine = Engine::new(&config).map_err(|error| format!("{error:#}"))?;
         let ticking = engine.clone();
         std::thread::spawn(move || {

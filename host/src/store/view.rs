@@ -140,8 +140,10 @@ impl View {
 impl Delta {
     pub fn between(old: &View, new: &View) -> Self {
         let mut gone = old.units_by_key();
-        let added =
+        let mut added: Vec<_> =
             new.units.iter().filter(|unit| gone.remove(&unit.key).is_none()).cloned().collect();
+        // Units stored in order of id are loaded into memory in the order in which builds visit them.
+        added.sort_by_cached_key(|unit| unit.outputs.first().map(|record| record.id.clone()));
         Self { added, removed: gone.into_keys().collect(), patches: new.patches.clone() }
     }
 

@@ -12,6 +12,8 @@ const ON_PATH: u128 = 1;
 /// The digest of every record from which references run in a circle. It covers none of their
 /// content, so such a record must not be read.
 const CIRCULAR: u128 = 2;
+/// Chains of boolean operations run too deep for recursion alone.
+const MAX_RECURSION: usize = 64;
 
 /// The digests of a file's records, each computed when first asked for.
 ///
@@ -33,13 +35,11 @@ impl Digests {
 
     pub fn of(&self, entity: Entity) -> u128 {
         if self.known[entity.index].get() == UNSEEN {
-            // Chains of boolean operations run too deep for recursion.
-            let stack = &mut *self.stack.borrow_mut();
+            let (stack, buffer) = (&mut *self.stack.borrow_mut(), &mut *self.buffer.borrow_mut());
             stack.push(entity.index);
             while let Some(&top) = stack.last() {
-                if self.known[top].get() > ON_PATH || self.settle(entity.file.at(top), stack) {
-                    stack.pop();
-                }
+                buffer.clear();
+                self.settle(entity.file.at(top), stack, buffer, 0);
             }
         }
         self.known[entity.index].get()
@@ -49,12 +49,17 @@ impl Digests {
         self.of(entity) == CIRCULAR
     }
 
-    /// Computes a digest, or else pushes the records that it needs first and returns false.
-    fn settle(&self, entity: Entity, stack: &mut Vec<usize>) -> bool {
+    /// Computes the digest of the record on top of the stack and takes it off. Where references run
+    /// too deep, it leaves the path to the deepest record on the stack and returns false.
+    fn settle(
+        &self,
+        entity: Entity,
+        stack: &mut Vec<usize>,
+        buffer: &mut Vec<u8>,
+        depth: usize,
+    ) -> bool {
         self.known[entity.index].set(ON_PATH);
-        let (height, mut circular) = (stack.len(), false);
-        let buffer = &mut *self.buffer.borrow_mut();
-        buffer.clear();
+        let (start, mut circular) = (buffer.len(), false);
         buffer.extend_from_slice(entity.keyword().as_bytes());
         buffer.push(b'(');
         for piece in entity.content().pieces() {
@@ -70,25 +75,30 @@ impl Digests {
                     buffer.push(b'?');
                 }
                 Piece::Reference(target) if target.class().rooted => buffer.push(b'@'),
-                Piece::Reference(target) => match self.known[target.index].get() {
-                    UNSEEN => stack.push(target.index),
-                    ON_PATH | CIRCULAR => {
+                Piece::Reference(target) => {
+                    if self.known[target.index].get() == UNSEEN {
+                        stack.push(target.index);
+                        if depth == MAX_RECURSION || !self.settle(target, stack, buffer, depth + 1)
+                        {
+                            return false;
+                        }
+                    }
+                    let digest = self.known[target.index].get();
+                    if matches!(digest, ON_PATH | CIRCULAR) {
                         circular = true;
                         buffer.push(b'!');
-                    }
-                    digest => {
+                    } else {
                         buffer.push(b'#');
                         buffer.extend_from_slice(&digest.to_le_bytes());
                     }
-                },
+                }
             }
         }
-        let ready = stack.len() == height;
-        if ready {
-            // An element whose shape is circular still has a name and attributes to cover.
-            let lost = circular && !entity.class().rooted;
-            self.known[entity.index].set(if lost { CIRCULAR } else { xxh3_128(buffer) });
-        }
-        ready
+        // An element whose shape is circular still has a name and attributes to cover.
+        let lost = circular && !entity.class().rooted;
+        self.known[entity.index].set(if lost { CIRCULAR } else { xxh3_128(&buffer[start..]) });
+        buffer.truncate(start);
+        stack.pop();
+        true
     }
 }

@@ -84,6 +84,11 @@ impl Field {
 
     /// The dimensions of all the numbers in this field.
     pub fn dimensions(&self, rows: &[Row]) -> BTreeSet<Dimension> {
+        Self::all_dimensions(&[self], rows).remove(0)
+    }
+
+    /// The same for several fields. Going row by row keeps each feature in the processor's cache.
+    pub fn all_dimensions(fields: &[&Self], rows: &[Row]) -> Vec<BTreeSet<Dimension>> {
         fn add(value: &Value, found: &mut BTreeSet<Dimension>) {
             match value {
                 Value::Integer(_) | Value::Number(_) => found.extend([Dimension::NONE]),
@@ -92,8 +97,10 @@ impl Field {
                 _ => {}
             }
         }
-        let mut found = BTreeSet::new();
-        rows.iter().for_each(|row| add(&row.get(self), &mut found));
+        let mut found = vec![BTreeSet::new(); fields.len()];
+        for row in rows {
+            fields.iter().zip(&mut found).for_each(|(field, found)| add(&row.get(field), found));
+        }
         found
     }
 }
@@ -102,9 +109,13 @@ impl Catalogue {
     pub fn of(views: &[View]) -> Self {
         let features = || views.iter().flat_map(|view| &view.features);
         let (mut paths, mut roles) = (BTreeSet::new(), BTreeSet::new());
+        let mut before = &Feature::default();
         for feature in features() {
-            paths.extend(feature.all_attributes().map(|(path, _)| path));
+            if !same_paths(feature, before) {
+                paths.extend(feature.all_attributes().map(|(path, _)| path));
+            }
             roles.extend(feature.relations.iter().map(|relation| &relation.role));
+            before = feature;
         }
         let mut paths = Vec::from_iter(paths);
         paths.sort_by(|a, b| a.contains('.').cmp(&b.contains('.')).then_with(|| natural(a, b)));
@@ -207,4 +218,13 @@ impl Catalogue {
             .min_by_key(|&(distance, _)| distance)
             .map(|(_, known)| known)
     }
+}
+
+fn same_paths(a: &Feature, b: &Feature) -> bool {
+    a.attributes.keys().eq(b.attributes.keys())
+        && a.components.keys().eq(b.components.keys())
+        && a.components
+            .values()
+            .zip(b.components.values())
+            .all(|(a, b)| a.attributes.keys().eq(b.attributes.keys()))
 }

@@ -5,7 +5,10 @@ mod field;
 mod order;
 mod summary;
 
+use std::collections::BTreeSet;
+
 use perspect_sdk::prelude::*;
+use perspect_sdk::units::Dimension;
 
 pub use cell::Cell;
 use cell::NamedUnit;
@@ -61,13 +64,18 @@ impl<'a> Table<'a> {
         for header in layout.columns {
             let (name, unit) =
                 if catalogue.has(header) { (header.as_str(), None) } else { split_unit(header)? };
-            columns.push(Column::new(catalogue.find(name, "columns", out)?, unit, &units, &rows)?);
+            columns.push((catalogue.find(name, "columns", out)?, unit));
         }
         if columns.is_empty() {
-            let listed =
-                catalogue.listed().map(|field| Column::new(field.clone(), None, &units, &rows));
-            columns = listed.collect::<Result<_>>()?;
+            columns.extend(catalogue.listed().map(|field| (field.clone(), None)));
         }
+        let found =
+            Field::all_dimensions(&Vec::from_iter(columns.iter().map(|(field, _)| field)), &rows);
+        let columns = columns
+            .into_iter()
+            .zip(found)
+            .map(|((field, asked), found)| Column::new(field, asked, &units, &found));
+        let columns: Vec<_> = columns.collect::<Result<_>>()?;
         if !totals.is_empty() {
             let label =
                 columns.iter().map(|column| &column.field).find(|field| !totals.contains(field));
@@ -97,9 +105,8 @@ impl Column {
         field: Field,
         asked: Option<NamedUnit>,
         units: &[NamedUnit],
-        rows: &[Row],
+        found: &BTreeSet<Dimension>,
     ) -> Result<Self> {
-        let found = field.dimensions(rows);
         let unit = match asked {
             Some(asked) => {
                 if let Some(other) =

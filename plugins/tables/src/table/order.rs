@@ -11,7 +11,7 @@ use super::field::{Field, Row};
 pub fn features(views: &[View]) -> Vec<Row<'_>> {
     let rows = views.iter().flat_map(|view| {
         let mut features: Vec<_> = view.features.iter().collect();
-        features.sort_by(|a, b| natural(&a.name, &b.name).then_with(|| a.id.cmp(&b.id)));
+        features.sort_by_cached_key(|&feature| (key(&feature.name), &feature.name, &feature.id));
         features.into_iter().map(|feature| Row::Feature { view: &view.name, feature })
     });
     rows.collect()
@@ -49,19 +49,23 @@ pub fn values(a: &Value, b: &Value) -> Ordering {
 
 /// `B2` before `b3` before `B10`. Only equal texts tie.
 pub fn natural(a: &str, b: &str) -> Ordering {
-    pieces(a).cmp(pieces(b)).then_with(|| a.cmp(b))
+    (key(a), a).cmp(&(key(b), b))
 }
 
-/// Each letter in lower case, and each run of digits as a `0` that carries its value.
-fn pieces(mut text: &str) -> impl Iterator<Item = (char, usize, &str)> {
-    std::iter::from_fn(move || {
-        let first = text.chars().next()?;
-        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        let number = text[..digits].trim_start_matches('0');
-        text = &text[digits.max(first.len_utf8())..];
-        let letter = if digits > 0 { '0' } else { first.to_lowercase().next()? };
-        Some((letter, number.len(), number))
-    })
+/// Each letter in lower case, and each run of digits as a `0`, its length and its value.
+fn key(text: &str) -> Vec<u8> {
+    let mut key = Vec::with_capacity(2 * text.len());
+    for run in
+        text.to_lowercase().as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+    {
+        let digits = run[0].is_ascii_digit();
+        let run = &run[run.iter().take_while(|&&byte| byte == b'0').count()..];
+        if digits {
+            key.extend([b'0', run.len().min(255) as u8]);
+        }
+        key.extend_from_slice(run);
+    }
+    key
 }
 
 #[cfg(test)]
