@@ -65,7 +65,9 @@ pub fn change(change: &Change) -> Json {
     let (mut old, mut new) = (side(&change.old), side(&change.new));
     keep_differences(&mut old, &mut new);
     let feature = change.feature();
-    let reshaped = change.old.as_ref().is_some_and(|old| old.geometry != feature.geometry);
+    let reshaped = change.old.as_ref().is_some_and(|old| {
+        (&old.geometry, &old.representations) != (&feature.geometry, &feature.representations)
+    });
     json!({
         "change": change.kind, "id": feature.id, "name": feature.name, "class": feature.classes.first(),
         "old": old, "new": new, "geometry_changed": reshaped, "causes": change.causes,

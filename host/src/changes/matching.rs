@@ -28,6 +28,8 @@ struct Single {
     class: String,
     name: String,
     attributes: Digest,
+    /// Of the primary representation or, without one, of the others.
+    bounds: Option<Bounds>,
 }
 
 #[derive(Default)]
@@ -102,11 +104,25 @@ fn describe(store: &Store, records: &[Arc<Record>]) -> Result<Vec<Single>> {
     let facts = store.read_all(records, |store, record| {
         let feature = store.feature(record)?;
         let attributes = Digest::of_value(&(&feature.attributes, &feature.components));
-        Ok((feature.classes.into_iter().next().unwrap_or_default(), feature.name, attributes))
+        let bounds = record.bounds().or_else(|| {
+            feature.representations.values().filter_map(Geometry::bounds).reduce(Bounds::union)
+        });
+        Ok((
+            feature.classes.into_iter().next().unwrap_or_default(),
+            feature.name,
+            attributes,
+            bounds,
+        ))
     })?;
     let singles = records.iter().cloned().zip(facts);
     Ok(singles
-        .map(|(record, (class, name, attributes))| Single { record, class, name, attributes })
+        .map(|(record, (class, name, attributes, bounds))| Single {
+            record,
+            class,
+            name,
+            attributes,
+            bounds,
+        })
         .collect())
 }
 
@@ -131,7 +147,7 @@ impl Singles {
 
     /// Matches features of one class in one place, the most alike first. Without a place, the name must agree.
     fn by_place(&mut self) {
-        let placeless = |one: &Single| one.record.bbox.is_none() && one.record.sources.is_empty();
+        let placeless = |one: &Single| one.bounds.is_none() && one.record.sources.is_empty();
         let (full, named) = (
             |one: &Single| (one.class.clone(), one.name.clone(), one.attributes),
             |one: &Single| (one.class.clone(), one.name.clone()),
@@ -143,7 +159,8 @@ impl Singles {
             |old, new| {
                 let likeness =
                     2 * u8::from(old.name == new.name) + u8::from(old.attributes == new.attributes);
-                same_place(old.record.bbox, new.record.bbox).then_some(likeness.into())
+                let corners = |one: &Single| one.bounds.map(|bounds| bounds.to_array());
+                same_place(corners(old), corners(new)).then_some(likeness.into())
             },
         );
     }
@@ -152,11 +169,8 @@ impl Singles {
         self.by_score(
             |bounds| bounds.size().length() / 2.0,
             |old, new| {
-                let (a, b) = old
-                    .record
-                    .bounds()
-                    .zip(new.record.bounds())
-                    .filter(|_| old.record.sources.is_empty())?;
+                let (a, b) =
+                    old.bounds.zip(new.bounds).filter(|_| old.record.sources.is_empty())?;
                 // A little thickness gives flat and straight things a volume.
                 let volume = |size: Point| (size + SAME_PLACE).max(Point::ZERO).element_product();
                 let share = volume(a.max.min(b.max) - a.min.max(b.min)) / volume(a.union(b).size());
@@ -174,13 +188,15 @@ impl Singles {
         let centre = |bounds: &Bounds| {
             bounds.centre().clamp(Point::splat(-1e30), Point::splat(1e30)).to_array()
         };
-        let centres = self.new.iter().enumerate().filter_map(|(index, new)| {
-            Some(GeomWithData::new(centre(&new.record.bounds()?), index))
-        });
+        let centres = self
+            .new
+            .iter()
+            .enumerate()
+            .filter_map(|(index, new)| Some(GeomWithData::new(centre(&new.bounds?), index)));
         let tree = RTree::bulk_load(centres.collect());
         let mut scored = Vec::new();
         for (index, old) in self.old.iter().enumerate() {
-            let Some(bounds) = old.record.bounds() else { continue };
+            let Some(bounds) = old.bounds else { continue };
             let near = tree
                 .locate_within_distance(centre(&bounds), reach(&bounds).powi(2))
                 .map(|found| found.data);

@@ -138,6 +138,12 @@ fn describe(out: &mut impl Write, change: &Change, verbose: bool) -> io::Result<
                 }),
             );
         }
+        let names: std::collections::BTreeSet<_> =
+            old.representations.keys().chain(new.representations.keys()).collect();
+        let reshaped = names
+            .into_iter()
+            .filter(|&name| old.representations.get(name) != new.representations.get(name));
+        lines.extend(reshaped.map(|name| format!("{name}: reshaped")));
         lines.extend((old.geometry != new.geometry).then(|| {
             match old.geometry.bounds().zip(new.geometry.bounds()) {
                 Some((a, b))
