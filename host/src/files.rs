@@ -64,6 +64,13 @@ pub fn cache_dir() -> Option<PathBuf> {
         .or_else(|| Some(dirs::cache_dir()?.join("perspect")))
 }
 
+/// Where the user's own keys, tokens and trust are kept. No project can name this folder.
+pub fn config_dir() -> Result<PathBuf> {
+    let standard = || Some(dirs::config_dir()?.join("perspect"));
+    let found = std::env::var_os("PERSPECT_CONFIG_DIR").map(PathBuf::from).or_else(standard);
+    found.context("there is no folder for the user's configuration: set PERSPECT_CONFIG_DIR")
+}
+
 /// Decodes UTF-8, or UTF-16 with a byte-order mark. The error is the line of the first bad byte.
 pub fn decode_text(bytes: &[u8]) -> Result<String, usize> {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {

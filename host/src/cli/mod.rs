@@ -24,6 +24,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::graph::{Builder, Progress};
 use crate::plan::Plan;
+use crate::plugin::installed::Fetch;
 use crate::plugin::{Bundled, Loader};
 use crate::project::{self, Project};
 use crate::workspace::Workspace;
@@ -54,6 +55,12 @@ struct Options {
     /// Show every warning, and what plugins log
     #[arg(short, long, global = true)]
     verbose: bool,
+    /// Fail if perspect.lock would have to change
+    #[arg(long, global = true)]
+    locked: bool,
+    /// Use only plugins that are already in the cache
+    #[arg(long, global = true)]
+    offline: bool,
 }
 
 #[derive(Subcommand)]
@@ -124,12 +131,8 @@ fn run(Cli { options, command }: Cli, bundled: &[Bundled]) -> Result<ExitCode> {
         anyhow::ensure!(folder.is_dir(), "{} is not a folder", folder.display());
     }
     let folder = folder.canonicalize().unwrap_or(folder);
-    let cx = &mut Context {
-        options,
-        folder,
-        loader: Loader::new(bundled)?,
-        out: BufWriter::new(io::stdout()),
-    };
+    let loader = Loader::new(bundled, Fetch { locked: options.locked, offline: options.offline })?;
+    let cx = &mut Context { options, folder, loader, out: BufWriter::new(io::stdout()) };
     let succeeded = match command {
         Command::Init(init) => init.run(cx).map(|()| true),
         Command::Build(build) => build.run(cx),

@@ -3,16 +3,19 @@
 mod catalog;
 mod compile;
 mod fault;
+pub mod installed;
 mod loader;
 mod sandbox;
+pub mod shadow;
 
 use std::borrow::Cow;
-use std::path::Path;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use catalog::{Catalog, Definition, Operator, SIGNATURE_BYTES};
+pub use compile::componentize;
 pub use fault::{Cause, Fault};
 pub use loader::Loader;
 use perspect_sdk::wire::{self, Manifest, Reply, Request};
@@ -105,8 +108,7 @@ impl Plugin {
     }
 
     /// Loads a component, or a module built with the SDK. Errors call the file `shown`.
-    pub fn from_file(path: &Path, shown: &str) -> Result<Self> {
-        let bytes = files::read_input(path, shown, u64::MAX)?;
+    pub fn from_bytes(bytes: Vec<u8>, shown: &str, _isolate: bool) -> Result<Self> {
         ensure!(bytes.starts_with(b"\0asm"), "{shown} is not a WebAssembly file");
         let sha256 = hex(&Sha256::digest(&bytes));
         let sandbox = sandbox::Sandbox::new(shown.into(), Cow::Owned(bytes), sha256.clone());

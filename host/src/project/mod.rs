@@ -4,6 +4,7 @@ mod composite;
 mod decisions;
 pub mod literal;
 mod node;
+mod plugins;
 mod value;
 mod view;
 
@@ -16,6 +17,7 @@ pub use composite::Composite;
 pub use decisions::{Decisions, Editor, Override, Seen, Signature};
 pub use node::{Data, Name, Node};
 use perspect_sdk::units::Dimension;
+pub use plugins::PluginDef;
 pub use value::describe as describe_type;
 pub use view::{Origin, ViewDef};
 
@@ -23,6 +25,7 @@ use crate::plugin::Limits;
 use crate::problem::Problem;
 
 pub const FILE: &str = "perspect.toml";
+pub const LOCK_FILE: &str = "perspect.lock";
 const FORMAT: i64 = 1;
 
 #[derive(Debug, Clone, Default)]
@@ -37,12 +40,6 @@ pub struct Project {
     pub views: Vec<ViewDef>,
     pub exports: Vec<ExportDef>,
     pub decisions: Decisions,
-}
-
-#[derive(Debug, Clone)]
-pub struct PluginDef {
-    pub name: Name,
-    pub path: Name,
 }
 
 #[derive(Debug, Clone)]
@@ -71,9 +68,9 @@ impl Project {
             _ => &[],
         });
         let named = models
-            .chain(self.plugins.iter().map(|plugin| &plugin.path))
+            .chain(self.plugins.iter().filter_map(|plugin| plugin.path.as_ref()))
             .map(|path| path.text.as_str());
-        [FILE, decisions::FILE].into_iter().chain(named).map(|file| self.root.join(file))
+        [FILE, LOCK_FILE, decisions::FILE].into_iter().chain(named).map(|file| self.root.join(file))
     }
 
     /// Gives `view.param` or `settings.name` another value, in memory only.
@@ -113,7 +110,11 @@ impl Project {
             root: root.to_owned(),
             settings: file.table("settings")?.to_vec(),
             limits: file.optional("limits", limits)?.unwrap_or_default(),
-            plugins: file.table("plugins")?.iter().map(plugin).collect::<Result<_, _>>()?,
+            plugins: file
+                .table("plugins")?
+                .iter()
+                .map(PluginDef::read)
+                .collect::<Result<_, _>>()?,
             replace: replace.collect::<Result<_, _>>()?,
             composites: Composite::all(file)?.into_iter().map(Arc::new).collect(),
             views: ViewDef::all(file)?,
@@ -121,10 +122,6 @@ impl Project {
             exports: file.table("exports")?.iter().map(export).collect::<Result<_, _>>()?,
         })
     }
-}
-
-fn plugin((name, node): &(Name, Node)) -> Result<PluginDef, Problem> {
-    Ok(PluginDef { name: name.clone(), path: node.only(&["path"])?.require("path")?.path()? })
 }
 
 fn export((path, node): &(Name, Node)) -> Result<ExportDef, Problem> {

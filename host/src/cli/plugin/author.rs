@@ -27,7 +27,11 @@ impl Command {
         let Workspace { project, catalog } = cx.workspace_or_empty()?;
         let path = cx.folder.join(plugin);
         let plugin = match path.is_file() {
-            true => Arc::new(Plugin::from_file(&path, plugin)?),
+            true => Arc::new(Plugin::from_bytes(
+                crate::files::read_input(&path, plugin, u64::MAX)?,
+                plugin,
+                false,
+            )?),
             false => catalog
                 .plugins
                 .iter()
