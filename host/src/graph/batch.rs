@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
-use perspect_sdk::wire::{self, Note};
+use perspect_sdk::wire::Note;
 use perspect_sdk::{Feature, FeatureId};
 
 use super::Known;
 use crate::digest::Digest;
+use crate::plugin::reply;
 use crate::store::{Body, Location, PackWriter, Record, Store, Unit};
 
 /// A feature on its way through a batch.
@@ -76,7 +77,7 @@ pub fn seal(
         let (hash, at, bbox) = match same_as {
             Some(same) => (same.hash, Some(same.at), same.bbox),
             None => {
-                let feature: Feature = wire::decode(&body).map_err(|why| (unit, why))?;
+                let feature: Feature = reply::decode(&body).map_err(|why| (unit, why))?;
                 feature.validate().map_err(|why| (unit, why))?;
                 let hash = Digest::of(&body);
                 (

@@ -9,7 +9,7 @@ use perspect_sdk::{Feature, FeatureId};
 use serde_bytes::Bytes;
 
 use super::batch::{Draft, in_parallel, seal};
-use super::run::malformed;
+use super::run::{malformed, not_units};
 use super::{Job, Known, Made, failed, known, warning};
 use crate::digest::{Digest, Parts};
 use crate::plan::Call;
@@ -203,7 +203,7 @@ impl Import<'_> {
             .call(&request, &Grant { units: elements.len(), ..self.grant.clone() })?
         {
             Reply::Units(results) if results.len() == elements.len() => Ok(results),
-            _ => Err(malformed(None, "it does not have one result for each element")),
+            other => Err(not_units(&other, elements.len())),
         }
     }
 

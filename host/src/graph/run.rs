@@ -155,7 +155,7 @@ impl Job<'_> {
         let request = Request::Run(request(call, features, units));
         let results = match call.plugin.call(&request, &self.builder.grant(owners.len()))? {
             Reply::Units(results) if results.len() == owners.len() => results,
-            _ => return Err(malformed(None, "it does not have one result for each unit")),
+            other => return Err(not_units(&other, owners.len())),
         };
         let mut drafts = Vec::with_capacity(results.len());
         for (index, (UnitResult { made, notes: said }, mut own)) in
@@ -260,6 +260,16 @@ fn draft<'a>(
         None => (first?.body.clone(), first?.same_as),
     };
     Some(Draft { unit, id, body, same_as, sources, key })
+}
+
+/// What is wrong with a reply that should have had one result for each of `wanted` units.
+pub(super) fn not_units(reply: &Reply, wanted: usize) -> Fault {
+    match reply {
+        Reply::Units(results) => {
+            malformed(None, &format!("it has {} results for {wanted} units", results.len()))
+        }
+        _ => malformed(None, "it is of the wrong kind: `units` was expected"),
+    }
 }
 
 pub(super) fn malformed(unit: Option<usize>, why: &str) -> Fault {

@@ -12,9 +12,15 @@ use perspect_sdk::wire::INTERFACE;
 use wasmparser::{Parser, Payload};
 use wasmtime::component::Component;
 use wasmtime::{Config, Engine};
+use wit_component::StringEncoding;
+use wit_parser::Resolve;
 
 use crate::files;
 
+const WIT: &str = include_str!("../../../sdk/core/wit/plugin.wit");
+/// The names of the two interfaces, up to their version.
+const GUEST: &str = "perspect:plugin/guest@";
+const HOST: &str = "perspect:plugin/host@";
 /// How often a running plugin's deadline is checked.
 const TICK: Duration = Duration::from_millis(50);
 /// A smaller plugin compiles before anyone wonders why nothing happens.
@@ -94,9 +100,75 @@ pub fn componentize(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         return Ok(Cow::Borrowed(bytes));
     }
     let wrapped = wit_component::ComponentEncoder::default()
-        .module(bytes)
+        .module(&with_wit(bytes)?)
         .and_then(|mut encoder| encoder.encode());
     Ok(Cow::Owned(wrapped.context("it is not a module for Perspect's plugin interface")?))
+}
+
+/// Gives Perspect's WIT to a module that carries none, as one built without wit-bindgen does not.
+fn with_wit(module: &[u8]) -> Result<Cow<'_, [u8]>> {
+    let Outline { imports, version, has_wit } =
+        Outline::of(module).context("it is not valid WebAssembly")?;
+    version.map(check_version).transpose()?;
+    if has_wit {
+        return Ok(Cow::Borrowed(module));
+    }
+    let version = version.with_context(|| {
+        format!("it does not export `{GUEST}{INTERFACE}#call`, so it is not a Perspect plugin")
+    })?;
+    let mut resolve = Resolve::default();
+    let package = resolve.push_str("plugin.wit", &WIT.replacen(INTERFACE, version, 1))?;
+    let host = &resolve.interfaces[resolve.packages[package].interfaces["host"]].functions;
+    for (from, name) in imports {
+        let declared = from.strip_prefix(HOST).map(check_version).transpose()?.is_some();
+        ensure!(
+            declared && host.contains_key(name),
+            "it imports `{}` from `{}`, and a plugin may import only {} from {HOST}{version}",
+            name.escape_debug(),
+            from.escape_debug(),
+            host.keys().map(String::as_str).collect::<Vec<_>>().join(", ")
+        );
+    }
+    let (mut module, world) = (module.to_vec(), resolve.select_world(&[package], None)?);
+    wit_component::embed_component_metadata(&mut module, &resolve, world, StringEncoding::UTF8)?;
+    Ok(Cow::Owned(module))
+}
+
+/// What a core module shows of itself.
+#[derive(Default)]
+struct Outline<'a> {
+    /// Each a module's name and an item's.
+    imports: Vec<(&'a str, &'a str)>,
+    /// Of the interface, from the name of the exported `call`.
+    version: Option<&'a str>,
+    has_wit: bool,
+}
+
+impl<'a> Outline<'a> {
+    fn of(module: &'a [u8]) -> Result<Self> {
+        let mut outline = Self::default();
+        for payload in Parser::new(0).parse_all(module) {
+            match payload? {
+                Payload::ImportSection(section) => {
+                    for import in section.into_imports() {
+                        outline.imports.push(import.map(|import| (import.module, import.name))?);
+                    }
+                }
+                Payload::ExportSection(section) => {
+                    for export in section {
+                        let rest = export?.name.strip_prefix(GUEST);
+                        let version = rest.and_then(|rest| Some(rest.split_once('#')?.0));
+                        outline.version = outline.version.or(version);
+                    }
+                }
+                Payload::CustomSection(section) => {
+                    outline.has_wit |= section.name().starts_with("component-type");
+                }
+                _ => {}
+            }
+        }
+        Ok(outline)
+    }
 }
 
 /// Reads the interface's version and the imports, before any of the plugin's code runs.
@@ -113,7 +185,7 @@ fn check_interface(component: &[u8]) -> Result<()> {
             }
             Payload::ComponentExportSection(section) if depth == 1 => {
                 for export in section {
-                    version = version.or(export?.name.name.strip_prefix("perspect:plugin/guest@"));
+                    version = version.or(export?.name.name.strip_prefix(GUEST));
                 }
             }
             _ => {}
@@ -123,19 +195,25 @@ fn check_interface(component: &[u8]) -> Result<()> {
         version
             .context("it does not export perspect:plugin/guest, so it is not a Perspect plugin")?,
     )?;
-    if let Some(import) = imports.iter().find(|import| !import.starts_with("perspect:plugin/host@"))
-    {
-        bail!("it imports `{import}`, and a plugin may import only perspect:plugin/host");
+    if let Some(import) = imports.iter().find(|import| !import.starts_with(HOST)) {
+        bail!(
+            "it imports `{}`, and a plugin may import only perspect:plugin/host",
+            import.escape_debug()
+        );
     }
-    Ok(())
+    imports.iter().filter_map(|import| import.strip_prefix(HOST)).try_for_each(check_version)
 }
 
 fn check_version(built_for: &str) -> Result<()> {
-    let (theirs, ours) = (semver::Version::parse(built_for)?, semver::Version::parse(INTERFACE)?);
+    let ours = semver::Version::parse(INTERFACE)?;
+    let fits = |theirs: semver::Version| {
+        theirs.major == ours.major && theirs.minor <= ours.minor && theirs.pre.is_empty()
+    };
     ensure!(
-        theirs.major == ours.major && theirs.minor <= ours.minor,
-        "it was built for plugin interface {theirs}, and this Perspect has interface {ours}: \
-         upgrade Perspect, or rebuild the plugin with this Perspect's SDK"
+        semver::Version::parse(built_for).is_ok_and(fits),
+        "it was built for plugin interface {}, and this Perspect has interface {ours}: \
+         upgrade Perspect, or rebuild the plugin with this Perspect's SDK",
+        built_for.escape_debug()
     );
     Ok(())
 }

@@ -39,8 +39,8 @@ impl From<Cause> for Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.cause {
-            Cause::Refused(message) | Cause::Unloadable(message) => f.write_str(message),
-            Cause::Panicked(text) => write!(f, "panicked: {text}"),
+            Cause::Refused(message) | Cause::Unloadable(message) => f.write_str(&plain(message)),
+            Cause::Panicked(text) => write!(f, "panicked: {}", plain(text)),
             Cause::Crashed(how) => write!(f, "crashed: {how}"),
             Cause::OutOfMemory(bytes) => {
                 write!(
@@ -56,9 +56,14 @@ impl fmt::Display for Fault {
                     limit.as_secs_f64()
                 )
             }
-            Cause::Malformed(why) => write!(f, "sent a malformed reply: {why}"),
+            Cause::Malformed(why) => write!(f, "sent a malformed reply: {}", plain(why)),
         }
     }
 }
 
 impl std::error::Error for Fault {}
+
+/// A plugin's words must not steer the user's terminal.
+fn plain(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}

@@ -5,6 +5,8 @@ mod compile;
 mod fault;
 pub mod installed;
 mod loader;
+mod manifest;
+pub(crate) mod reply;
 mod sandbox;
 pub mod shadow;
 
@@ -87,10 +89,11 @@ impl Plugin {
         origin: &str,
         transport: Box<dyn Transport>,
     ) -> Result<Self> {
-        match wire::decode(description)
+        match reply::decode(description)
             .map_err(|why| anyhow!("its description is malformed: {why}"))?
         {
             Reply::Manifest(manifest) => {
+                manifest::check(&manifest)?;
                 Ok(Self { manifest, sha256, origin: origin.into(), transport })
             }
             _ => bail!("it does not describe itself"),
@@ -119,7 +122,7 @@ impl Plugin {
 
     /// Sends a request. A reply that is an error, or is malformed, comes back as a fault.
     pub fn call(&self, request: &Request, grant: &Grant) -> Result<Reply, Fault> {
-        match wire::decode(&self.transport.call(&wire::encode(request), grant)?) {
+        match reply::decode(&self.transport.call(&wire::encode(request), grant)?) {
             Ok(Reply::Error(message)) => Err(Cause::Refused(message).into()),
             Ok(reply) => Ok(reply),
             Err(why) => Err(Cause::Malformed(why).into()),
@@ -135,7 +138,7 @@ impl Plugin {
 fn describe(transport: &dyn Transport, sha256: &str) -> Result<Vec<u8>> {
     let kept = files::cache_dir().map(|cache| cache.join("descriptions").join(sha256));
     if let Some(description) = kept.as_ref().and_then(|path| std::fs::read(path).ok())
-        && wire::decode::<Reply>(&description).is_ok()
+        && reply::decode::<Reply>(&description).is_ok()
     {
         return Ok(description);
     }
