@@ -174,6 +174,13 @@ impl State {
             _ if self.refused_memory => Cause::OutOfMemory(self.grant.limits.memory),
             (_, Some(text)) => Cause::Panicked(text),
             (Some(trap), None) => Cause::Crashed(trap.to_string()),
+            // wasmtime has no public type for running out of the fuel that bounds a copy.
+            (None, None) if error.root_cause().to_string().contains("too much data") => {
+                Cause::Malformed(format!(
+                    "it is too large: the limit is {} GiB",
+                    LARGEST_REPLY >> 30
+                ))
+            }
             (None, None) => Cause::Malformed(error.root_cause().to_string()),
         };
         Fault { cause, unit: self.unit }
