@@ -1,9 +1,13 @@
-//! Builds the plugins in `plugins/` for the sandbox, and writes the list that the binary embeds.
+//! Builds the plugins in `plugins/` for the sandbox, and writes the lists of plugins and of
+//! the SDK's files that the binary embeds.
 //!
 //! `PERSPECT_BUNDLE`, a comma-separated list, bundles only those plugins. `PERSPECT_RUSTC` names
 //! the compiler.
 
 mod describe;
+#[path = "../../host/src/author/rustc.rs"]
+mod rustc;
+mod sdk;
 
 use std::fmt::Write as _;
 use std::path::{Path, PathBuf};
@@ -11,19 +15,18 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use rustc::TARGET;
 use sha2::{Digest, Sha256};
-
-const TARGET: &str = "wasm32-unknown-unknown";
 
 fn main() -> Result<()> {
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("..");
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    for watched in ["plugins", "sdk"] {
+    for watched in ["plugins", "sdk", "Cargo.toml"] {
         println!("cargo::rerun-if-changed={}", root.join(watched).display());
     }
     println!("cargo::rerun-if-env-changed=PERSPECT_BUNDLE");
     println!("cargo::rerun-if-env-changed=PERSPECT_RUSTC");
-    let rustc = wasm_rustc()?;
+    let rustc = rustc::for_wasm().context("the plugins cannot be built: see scripts/setup")?;
     println!("cargo::rustc-env=PERSPECT_WASM_RUSTC={}", rustc.display());
 
     // OUT_DIR is TARGET/PROFILE/build/PACKAGE/out. All profiles share one build of the plugins.
@@ -38,6 +41,7 @@ fn main() -> Result<()> {
             package(&name, &module, &out).with_context(|| format!("plugin {name}"))?
         )?;
     }
+    fs::write(out.join("sdk.rs"), sdk::files(&root)?)?;
     Ok(fs::write(out.join("bundled.rs"), list + "]")?)
 }
 
@@ -51,24 +55,6 @@ fn plugin_names(folder: &Path) -> Result<Vec<String>> {
         crates.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
     names.sort();
     Ok(names)
-}
-
-fn wasm_rustc() -> Result<PathBuf> {
-    if let Some(named) = env::var_os("PERSPECT_RUSTC") {
-        return Ok(named.into());
-    }
-    let has_target = |rustc: &PathBuf| {
-        let asked =
-            Command::new(rustc).args(["--print", "target-libdir", "--target", TARGET]).output();
-        let folder = asked.map(|answer| String::from_utf8_lossy(&answer.stdout).trim().to_owned());
-        folder.and_then(fs::read_dir).is_ok_and(|mut files| files.next().is_some())
-    };
-    let path = env::var_os("PATH").unwrap_or_default();
-    let mut candidates =
-        env::split_paths(&path).map(|dir| dir.join(format!("rustc{}", env::consts::EXE_SUFFIX)));
-    candidates.find(has_target).with_context(|| {
-        format!("no rustc on PATH has the {TARGET} target: run scripts/setup or `rustup target add {TARGET}`")
-    })
 }
 
 /// One plugin a command, so that no plugin's bytes depend on the features that another enables.

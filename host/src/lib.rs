@@ -4,10 +4,11 @@
 //! This library offers only what it takes to build a `perspect` binary with other bundled plugins.
 
 mod ask;
+mod author;
+mod bundle;
 mod changes;
 mod cli;
 mod digest;
-mod examples;
 mod files;
 mod graph;
 mod plan;
@@ -18,5 +19,6 @@ mod store;
 mod watcher;
 mod workspace;
 
+pub use bundle::Bundle;
 pub use cli::main;
 pub use plugin::Bundled;

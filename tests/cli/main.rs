@@ -10,6 +10,7 @@ mod graph;
 mod history;
 mod ifc;
 mod incremental;
+mod native;
 mod project;
 mod project_file;
 mod registry;

@@ -22,10 +22,11 @@ use std::process::ExitCode;
 use anyhow::{Context as _, Result};
 use clap::{Args, Parser, Subcommand};
 
+use crate::Bundle;
 use crate::graph::{Builder, Progress};
 use crate::plan::Plan;
 use crate::plugin::installed::Fetch;
-use crate::plugin::{Bundled, Loader};
+use crate::plugin::Loader;
 use crate::project::{self, Project};
 use crate::workspace::Workspace;
 
@@ -105,13 +106,15 @@ enum Command {
 struct Context {
     options: Options,
     folder: PathBuf,
+    bundle: &'static Bundle,
     loader: Loader,
     out: BufWriter<io::Stdout>,
 }
 
-/// Runs the `perspect` command with the process's arguments and the given bundled plugins.
-pub fn main(bundled: &[Bundled]) -> ExitCode {
-    run(Cli::parse(), bundled).unwrap_or_else(|error| {
+/// Runs the `perspect` command with the process's arguments and what the binary carries.
+pub fn main(bundle: &'static Bundle) -> ExitCode {
+    crate::plugin::serve_if_child();
+    run(Cli::parse(), bundle).unwrap_or_else(|error| {
         // The reader has seen enough, as with `| head`.
         if error
             .downcast_ref::<io::Error>()
@@ -124,15 +127,15 @@ pub fn main(bundled: &[Bundled]) -> ExitCode {
     })
 }
 
-fn run(Cli { options, command }: Cli, bundled: &[Bundled]) -> Result<ExitCode> {
+fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCode> {
     let here = std::env::current_dir().context("the current folder cannot be read")?;
     let folder = options.directory.as_ref().map_or(here.clone(), |directory| here.join(directory));
     if !matches!(command, Command::Init(_)) {
         anyhow::ensure!(folder.is_dir(), "{} is not a folder", folder.display());
     }
     let folder = folder.canonicalize().unwrap_or(folder);
-    let loader = Loader::new(bundled, Fetch { locked: options.locked, offline: options.offline })?;
-    let cx = &mut Context { options, folder, loader, out: BufWriter::new(io::stdout()) };
+    let loader = Loader::new(bundle.plugins, Fetch { locked: options.locked, offline: options.offline })?;
+    let cx = &mut Context { options, folder, bundle, loader, out: BufWriter::new(io::stdout()) };
     let succeeded = match command {
         Command::Init(init) => init.run(cx).map(|()| true),
         Command::Build(build) => build.run(cx),

@@ -32,7 +32,7 @@ const EXPECTED_KEYS: [&str; 12] = [
 ];
 
 /// Runs one example. The error says how the result differs from what the example expects.
-pub fn check(operator: &Operator, text: &str, catalog: &Catalog) -> Result<()> {
+pub fn check(operator: &Operator, text: &str, catalog: &Catalog, verbose: bool) -> Result<()> {
     let example = Node::parse(&format!("example of {}", operator.name), text.into())?;
     example.only(&[
         "params",
@@ -53,7 +53,7 @@ pub fn check(operator: &Operator, text: &str, catalog: &Catalog) -> Result<()> {
         plan: &plan,
         limits: project.limits,
         threads: 1,
-        verbose: false,
+        verbose,
         progress: &(),
     };
     let store = Store::in_memory()?;

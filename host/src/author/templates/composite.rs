@@ -1,0 +1,1 @@
+perspect_sdk::plugin!(; composites = [include_str!("composites.toml")]);
