@@ -204,7 +204,7 @@ fn check_interface(component: &[u8]) -> Result<()> {
     imports.iter().filter_map(|import| import.strip_prefix(HOST)).try_for_each(check_version)
 }
 
-fn check_version(built_for: &str) -> Result<()> {
+pub(super) fn check_version(built_for: &str) -> Result<()> {
     let ours = semver::Version::parse(INTERFACE)?;
     let fits = |theirs: semver::Version| {
         theirs.major == ours.major && theirs.minor <= ours.minor && theirs.pre.is_empty()

@@ -4,11 +4,16 @@ mod catalog;
 mod compile;
 mod fault;
 pub mod installed;
+#[cfg_attr(not(unix), path = "isolate_unsupported.rs")]
+mod isolate;
+mod library;
 mod loader;
 mod manifest;
+mod native;
 pub(crate) mod reply;
 mod sandbox;
 pub mod shadow;
+pub mod trust;
 
 use std::borrow::Cow;
 
@@ -19,7 +24,9 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use catalog::{Catalog, Definition, Operator, SIGNATURE_BYTES};
 pub use compile::componentize;
 pub use fault::{Cause, Fault};
+pub use isolate::serve_if_child;
 pub use loader::Loader;
+pub use native::is_native;
 use perspect_sdk::wire::{self, Manifest, Reply, Request};
 use sha2::{Digest, Sha256};
 
@@ -79,6 +86,8 @@ pub struct Plugin {
     pub sha256: String,
     /// Where it came from, for people.
     pub origin: String,
+    /// `wasm` or `native`.
+    pub runtime: &'static str,
     transport: Box<dyn Transport>,
 }
 
@@ -94,7 +103,7 @@ impl Plugin {
         {
             Reply::Manifest(manifest) => {
                 manifest::check(&manifest)?;
-                Ok(Self { manifest, sha256, origin: origin.into(), transport })
+                Ok(Self { manifest, sha256, origin: origin.into(), runtime: "wasm", transport })
             }
             _ => bail!("it does not describe itself"),
         }
@@ -110,13 +119,22 @@ impl Plugin {
         Self::new(bundled.description, bundled.sha256.into(), "bundled", Box::new(sandbox))
     }
 
-    /// Loads a component, or a module built with the SDK. Errors call the file `shown`.
-    pub fn from_bytes(bytes: Vec<u8>, shown: &str, _isolate: bool) -> Result<Self> {
-        ensure!(bytes.starts_with(b"\0asm"), "{shown} is not a WebAssembly file");
+    /// Loads WebAssembly, or a native library that the user trusts. Errors call the file `shown`.
+    pub fn from_bytes(bytes: Vec<u8>, shown: &str, isolate: bool) -> Result<Self> {
         let sha256 = hex(&Sha256::digest(&bytes));
-        let sandbox = sandbox::Sandbox::new(shown.into(), Cow::Owned(bytes), sha256.clone());
-        describe(&sandbox, &sha256)
-            .and_then(|description| Self::new(&description, sha256, shown, Box::new(sandbox)))
+        let (runtime, transport): (_, Box<dyn Transport>) = if is_native(&bytes) {
+            ("native", Box::new(native::Native::new(shown, &bytes, &sha256, isolate)?))
+        } else {
+            ensure!(
+                bytes.starts_with(b"\0asm"),
+                "{shown} is not a WebAssembly file or a native library"
+            );
+            let sandbox = sandbox::Sandbox::new(shown.into(), Cow::Owned(bytes), sha256.clone());
+            ("wasm", Box::new(sandbox))
+        };
+        describe(&*transport, &sha256)
+            .and_then(|description| Self::new(&description, sha256, shown, transport))
+            .map(|plugin| Self { runtime, ..plugin })
             .with_context(|| format!("{shown} cannot be loaded"))
     }
 

@@ -29,11 +29,11 @@ struct Instance {
 }
 
 /// What the host keeps about the call in progress.
-struct State {
+pub(super) struct State {
     name: String,
     grant: Grant,
-    deadline: Instant,
-    unit: Option<usize>,
+    pub(super) deadline: Instant,
+    pub(super) unit: Option<usize>,
     panic: Option<String>,
     memory: usize,
     refused_memory: bool,
@@ -121,14 +121,14 @@ fn link(component: &wasmtime::component::Component) -> wasmtime::Result<Instance
 }
 
 impl Grant {
-    fn file(&self, name: &str) -> Result<&[u8], String> {
+    pub(super) fn file(&self, name: &str) -> Result<&[u8], String> {
         let file = self.files.iter().find(|(granted, _)| granted == name);
         file.map(|(_, bytes)| bytes.as_slice()).ok_or_else(|| {
             format!("`{name}` is not granted to this importer: list it under the view's `files`")
         })
     }
 
-    fn read(&self, name: &str, offset: u64, length: u32) -> Result<&[u8], String> {
+    pub(super) fn read(&self, name: &str, offset: u64, length: u32) -> Result<&[u8], String> {
         let rest = self
             .file(name)?
             .get(usize::try_from(offset).unwrap_or(usize::MAX)..)
@@ -138,7 +138,7 @@ impl Grant {
 }
 
 impl State {
-    fn new(name: &str, grant: &Grant, memory: usize) -> Self {
+    pub(super) fn new(name: &str, grant: &Grant, memory: usize) -> Self {
         let deadline = Instant::now() + grant.limits.time;
         Self {
             name: name.into(),
@@ -151,7 +151,7 @@ impl State {
         }
     }
 
-    fn log(&mut self, level: u8, message: &str) {
+    pub(super) fn log(&mut self, level: u8, message: &str) {
         let message = &message[..message.floor_char_boundary(LONGEST_LOG_LINE)];
         if level == 0 {
             self.panic = Some(message.to_owned());
@@ -161,7 +161,7 @@ impl State {
     }
 
     /// Only a later unit restarts the clock, or a plugin could hold off its deadline for ever.
-    fn begin_unit(&mut self, index: usize) {
+    pub(super) fn begin_unit(&mut self, index: usize) {
         if Some(index) > self.unit && index < self.grant.units {
             self.unit = Some(index);
             self.deadline = Instant::now() + self.grant.limits.time;

@@ -40,6 +40,8 @@ pub mod prelude {
 /// Used by the macros. Not part of the SDK's stable interface.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(all(feature = "native", not(target_arch = "wasm32")))]
+    pub use crate::guest::native;
     #[cfg(target_arch = "wasm32")]
     pub use crate::guest::wasm;
     pub use crate::guest::{Plugin, Register};

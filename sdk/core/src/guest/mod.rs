@@ -3,12 +3,16 @@
 mod copy;
 mod export;
 mod import;
+#[cfg(all(feature = "native", not(target_arch = "wasm32")))]
+pub mod native;
 mod perspect;
 #[cfg(target_arch = "wasm32")]
 pub mod wasm;
 
-#[cfg(not(target_arch = "wasm32"))]
+#[cfg(not(any(feature = "native", target_arch = "wasm32")))]
 use detached as transport;
+#[cfg(all(feature = "native", not(target_arch = "wasm32")))]
+use native as transport;
 #[cfg(target_arch = "wasm32")]
 use wasm as transport;
 
@@ -36,6 +40,8 @@ macro_rules! plugin {
             .call(request)
         }
 
+        $crate::__export_native!(__perspect_call);
+
         #[cfg(target_arch = "wasm32")]
         const _: () = {
             struct Exported;
@@ -50,6 +56,13 @@ macro_rules! plugin {
             $crate::__private::wasm::export!(Exported with_types_in $crate::__private::wasm);
         };
     };
+}
+
+#[cfg(not(all(feature = "native", not(target_arch = "wasm32"))))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __export_native {
+    ($call:path) => {};
 }
 
 /// Writes a line to the plugin's log, which `perspect --verbose` shows.
@@ -129,6 +142,16 @@ impl Plugin {
 
 fn params<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     wire::decode(bytes).map_err(Error::new)
+}
+
+#[cfg(any(feature = "native", target_arch = "wasm32"))]
+fn panic_text(panic: &std::panic::PanicHookInfo) -> String {
+    let text = panic.payload_as_str().unwrap_or("no message");
+    let place = panic.location().map(|at| {
+        let file = at.file().rsplit(['/', '\\']).next().unwrap_or_default();
+        format!(" ({file}:{})", at.line())
+    });
+    format!("{text}{}", place.unwrap_or_default())
 }
 
 fn wrong_kind<T>() -> Result<T> {

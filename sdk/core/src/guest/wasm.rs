@@ -10,13 +10,6 @@ pub(super) use self::perspect::plugin::host::{begin_unit, file_size, log, read_f
 pub fn report_panics() {
     static HOOK: std::sync::Once = std::sync::Once::new();
     HOOK.call_once(|| {
-        std::panic::set_hook(Box::new(|panic| {
-            let text = panic.payload_as_str().unwrap_or("no message");
-            let place = panic.location().map(|at| {
-                let file = at.file().rsplit(['/', '\\']).next().unwrap_or_default();
-                format!(" ({file}:{})", at.line())
-            });
-            log(0, &format!("{text}{}", place.unwrap_or_default()));
-        }));
+        std::panic::set_hook(Box::new(|panic| log(0, &super::panic_text(panic))));
     });
 }

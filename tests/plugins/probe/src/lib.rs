@@ -5,7 +5,8 @@ use perspect_sdk::wire::Element;
 use serde::Deserialize;
 
 fn weight(feature: &Feature) -> f64 {
-    feature.get("weight").and_then(Value::as_f64).unwrap_or(0.0)
+    let factor = if cfg!(feature = "doubled") { 2.0 } else { 1.0 };
+    factor * feature.get("weight").and_then(Value::as_f64).unwrap_or(0.0)
 }
 
 fn total(like: &Feature, members: &[&Feature]) -> Feature {
@@ -100,6 +101,8 @@ enum Vice {
     Panic,
     Loop,
     Hoard,
+    Abort,
+    Print,
 }
 
 impl Vice {
@@ -110,6 +113,11 @@ impl Vice {
                 Self::Error => bail!("the bolt is missing"),
                 Self::Panic => panic!("the weld cracked"),
                 Self::Loop => {}
+                Self::Abort => std::process::abort(),
+                Self::Print => {
+                    println!("vendor banner");
+                    return Ok(());
+                }
                 Self::Hoard => hoard.push(std::hint::black_box(vec![1u8; 1 << 20])),
             }
         }
@@ -185,5 +193,19 @@ impl Importer for Weights {
         Ok(Feature { name, classes: vec!["Weight".into()], ..Feature::default() })
     }
 }
+
+/// Writes the process's id to the file that `PROBE_MARK` names, as soon as the library is loaded.
+#[cfg(all(feature = "native", target_os = "linux"))]
+#[allow(unsafe_code, reason = "the system's loader calls what is in this section")]
+#[unsafe(link_section = ".init_array")]
+#[used]
+static ON_LOAD: extern "C" fn() = {
+    extern "C" fn mark() {
+        if let Some(path) = std::env::var_os("PROBE_MARK") {
+            std::fs::write(path, std::process::id().to_string()).ok();
+        }
+    }
+    mark
+};
 
 perspect_sdk::plugin!(Cap, SumNear, SumRelated, SumBy, SumAll, Misbehave, Weights);
