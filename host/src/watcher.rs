@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use crossbeam::channel::{Receiver, unbounded};
-use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher as _};
+use notify::event::{AccessKind, AccessMode};
+use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
 const QUIET: Duration = Duration::from_millis(150);
 
@@ -95,8 +96,7 @@ impl Watcher {
     fn listen(&mut self, mut deadline: Instant) {
         while let Ok(event) = self.events.recv_deadline(deadline) {
             if event.is_ok_and(|event| {
-                !event.kind.is_access()
-                    && event.paths.iter().any(|path| self.files.contains_key(path))
+                is_write(event.kind) && event.paths.iter().any(|path| self.files.contains_key(path))
             }) {
                 self.touched = true;
                 deadline = Instant::now();
@@ -107,6 +107,10 @@ impl Watcher {
     fn stamps(&self) -> BTreeMap<PathBuf, Stamp> {
         self.files.keys().map(|file| (file.clone(), stamp(file))).collect()
     }
+}
+
+fn is_write(kind: EventKind) -> bool {
+    !kind.is_access() || kind == EventKind::Access(AccessKind::Close(AccessMode::Write))
 }
 
 fn stamp(file: &Path) -> Stamp {

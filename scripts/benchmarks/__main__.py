@@ -7,10 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import deck
+from . import deck, reload
 from .harness import Bench
 
-BENCHMARKS = {"deck": deck.run}
+BENCHMARKS = {"deck": deck.run, "reload": reload.run}
 
 
 def main() -> None:

@@ -27,6 +27,9 @@ class Bench:
     def perspect(self, *arguments: str) -> Cost:
         return self.measure(str(self.binary), *arguments)
 
+    def output(self, *arguments: str) -> str:
+        return subprocess.check_output([str(self.binary), *arguments], cwd=self.folder, text=True)
+
     def script(self, name: str, *arguments: str) -> Cost:
         return self.measure(sys.executable, str(SCRIPTS / name), *arguments)
 

@@ -15,7 +15,7 @@ fn run(project: &Project, folder: &str, arguments: &[&str]) -> Run {
 }
 
 /// A new plugin in an empty folder. No two tests use the same name.
-fn new(name: &str, kind: &str) -> Project {
+pub fn new(name: &str, kind: &str) -> Project {
     let project = Project::empty();
     project.run(&["plugin", "new", name, "--kind", kind]).ok();
     backdate(&project.path(name).join("sdk"));

@@ -10,6 +10,7 @@ use clap::Args;
 use super::build::{Targets, emit_error, emit_report};
 use super::progress::Bar;
 use super::{Context, diff, print};
+use crate::plugin::{shadow, trust};
 use crate::project::Project;
 use crate::store::{Lock, Snapshot, Store};
 use crate::watcher::Watcher;
@@ -26,10 +27,14 @@ pub struct Watch {
 }
 
 impl Watch {
+    pub fn poll(&self) -> Option<Duration> {
+        self.poll.map(Duration::from_millis)
+    }
+
     /// Returns only when nobody reads its output any more.
     pub fn run(&self, cx: &mut Context) -> Result<()> {
         let root = cx.root()?;
-        let mut watcher = Watcher::new(self.poll.map(Duration::from_millis));
+        let mut watcher = Watcher::new(self.poll());
         watcher.follow(Project { root: root.clone(), ..Project::default() }.inputs());
         eprintln!("Watching {}. Ctrl-C stops.", root.display());
         loop {
@@ -49,8 +54,9 @@ impl Watch {
 
     fn rebuild(&self, cx: &mut Context, root: &Path, watcher: &mut Watcher) -> Result<()> {
         let project = Project::load(root)?;
-        watcher.follow(project.inputs());
+        watcher.follow(project.inputs().chain(shadow::watched(root)).chain(trust::file()));
         let workspace = Workspace::new(project, &mut cx.loader)?;
+        cx.loader.news.iter().for_each(|news| eprintln!("{}", print::plain(news)));
         let plan = workspace.plan(&self.targets.views)?;
         let lock = Lock::acquire(root)?;
         let store = Store::write(root, &lock)?;

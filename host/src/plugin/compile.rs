@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use perspect_sdk::wire::INTERFACE;
@@ -25,6 +25,7 @@ const HOST: &str = "perspect:plugin/host@";
 const TICK: Duration = Duration::from_millis(50);
 /// A smaller plugin compiles before anyone wonders why nothing happens.
 const WORTH_ANNOUNCING: usize = 1 << 20;
+const CACHE_ENTRIES: usize = 200;
 
 pub fn engine() -> Result<&'static Engine> {
     static ENGINE: OnceLock<Result<Engine, String>> = OnceLock::new();
@@ -73,12 +74,27 @@ pub fn load(name: &str, bytes: &[u8], sha256: &str) -> Result<Component> {
     if let Ok(code) = component.serialize() {
         // A cache that cannot be written only costs time.
         files::write_atomically(&path, &code).ok();
+        path.parent().map(prune);
     }
     Ok(component)
 }
 
+/// Every rebuild of a plugin adds an entry, so those that were used longest ago make way.
+fn prune(cache: &Path) {
+    let entries = fs::read_dir(cache).into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut entries: Vec<_> =
+        entries.filter(|path| path.extension() == Some("cwasm".as_ref())).collect();
+    entries.sort_by_cached_key(|path| {
+        fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
+    });
+    for old in entries.iter().rev().skip(CACHE_ENTRIES) {
+        fs::remove_file(old).and_then(|()| fs::remove_file(old.with_extension("lock"))).ok();
+    }
+}
+
 #[allow(unsafe_code, reason = "wasmtime cannot check machine code")]
 fn cached(engine: &Engine, path: &Path) -> Option<Component> {
+    File::open(path).ok()?.set_modified(SystemTime::now()).ok();
     // SAFETY: the path is in the user's own cache, which no project or registry can name. Only
     // `load` writes there, from wasmtime's own output, and it never changes a file in place.
     unsafe { Component::deserialize_file(engine, path) }.ok()

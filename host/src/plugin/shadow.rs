@@ -45,6 +45,14 @@ pub fn active(root: &Path) -> Vec<(String, PathBuf)> {
     shadows
 }
 
+/// What changes when a shadow begins, is rebuilt or, because its lock file is then closed, ends.
+pub fn watched(root: &Path) -> impl Iterator<Item = PathBuf> {
+    let shadows = active(root)
+        .into_iter()
+        .flat_map(|(_, artifact)| [artifact.with_extension("lock"), artifact]);
+    shadows.chain([folder(root)])
+}
+
 fn folder(root: &Path) -> PathBuf {
     root.join(store::FOLDER).join("dev")
 }
