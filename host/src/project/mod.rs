@@ -34,6 +34,8 @@ pub struct Project {
     pub settings: Vec<(Name, Node)>,
     pub limits: Limits,
     pub plugins: Vec<PluginDef>,
+    /// A name for a registry, and its folder or URL.
+    pub registries: Vec<(Name, Name)>,
     /// An operator's name, and the operator that stands for it throughout the project.
     pub replace: Vec<(Name, Name)>,
     pub composites: Vec<Arc<Composite>>,
@@ -99,6 +101,7 @@ impl Project {
             "settings",
             "limits",
             "plugins",
+            "registries",
             "replace",
             "composites",
             "views",
@@ -106,6 +109,8 @@ impl Project {
         ])?;
         let replace =
             file.table("replace")?.iter().map(|(name, with)| Ok((name.clone(), with.name()?)));
+        let registries =
+            file.table("registries")?.iter().map(|(name, at)| Ok((name.clone(), at.path()?)));
         Ok(Self {
             root: root.to_owned(),
             settings: file.table("settings")?.to_vec(),
@@ -115,6 +120,7 @@ impl Project {
                 .iter()
                 .map(PluginDef::read)
                 .collect::<Result<_, _>>()?,
+            registries: registries.collect::<Result<_, _>>()?,
             replace: replace.collect::<Result<_, _>>()?,
             composites: Composite::all(file)?.into_iter().map(Arc::new).collect(),
             views: ViewDef::all(file)?,

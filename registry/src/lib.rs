@@ -1,0 +1,26 @@
+//! Perspect's plugin registries: static files in a folder, a git repository or on a web server.
+//!
+//! Nothing here runs or looks inside a plugin. The formats are given in `docs/registry.md`.
+
+mod disk;
+mod git;
+mod http;
+mod install;
+mod location;
+mod lock;
+mod registry;
+mod release;
+mod resolve;
+mod user;
+
+pub use install::{Installer, Update};
+pub use location::Location;
+pub use lock::{Lock, Locked};
+pub use registry::{Entry, Registry};
+pub use release::{Release, check_name};
+pub use resolve::Requirement;
+pub use semver::{Version, VersionReq};
+pub use user::{PublisherKey, User};
+
+/// The version of every file that this crate writes.
+const FORMAT: u32 = 1;
