@@ -3,6 +3,7 @@
 mod bad_input;
 mod content;
 mod corpus;
+mod map;
 mod revisions;
 mod saved_forms;
 mod shapes;

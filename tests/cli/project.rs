@@ -94,6 +94,18 @@ impl Project {
         Run::of(self.command().args(arguments))
     }
 
+    /// Runs a script of `tests/peers` in the project, and returns the JSON that it prints.
+    /// Where `scripts/test` has not set up Python for it, says that the calling test is skipped.
+    #[track_caller]
+    pub fn peer(&self, script: &str, arguments: &[&str]) -> Option<Value> {
+        let Some(python) = std::env::var_os("PERSPECT_PEERS") else {
+            return skip("PERSPECT_PEERS is not set: use scripts/test");
+        };
+        let mut command = Command::new(python);
+        command.arg(repository().join("tests/peers").join(script)).args(arguments);
+        Some(Run::of(command.current_dir(self.root())).ok().json())
+    }
+
     /// The report of a `build --json` that must succeed.
     #[track_caller]
     pub fn build(&self) -> Value {
@@ -164,11 +176,13 @@ pub fn corpus() -> Option<PathBuf> {
     if folder.is_dir() {
         return Some(folder);
     }
+    skip(&format!("there is no {}", folder.display()))
+}
+
+pub fn skip<T>(why: &str) -> Option<T> {
     let thread = std::thread::current();
-    let test = thread.name().unwrap_or("a test");
     // The test runner would hide `eprintln!` in a test that passes.
-    let mut stderr = std::io::stderr().lock();
-    writeln!(stderr, "skipped {test}: there is no {}", folder.display()).unwrap();
+    writeln!(std::io::stderr(), "skipped {}: {why}", thread.name().unwrap_or("a test")).unwrap();
     None
 }
 

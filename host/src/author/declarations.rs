@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use perspect_sdk::Value;
 use perspect_sdk::units::Dimension;
 use perspect_sdk::wire::{
-    Export, File, Grain, Kind, OperatorInfo, ParamInfo, ParamType, Request, Run,
+    Export, File, Grain, Kind, Nearness, OperatorInfo, ParamInfo, ParamType, Request, Run,
 };
 use serde_bytes::Bytes;
 
@@ -86,6 +86,7 @@ fn shape(info: &OperatorInfo) -> Vec<String> {
     let reach = info.reach.as_deref().unwrap_or_default();
     let length = ParamType::Quantity(Dimension::LENGTH);
     if info.grain == Grain::Near
+        && info.nearness != Nearness::Anywhere
         && !info.params.iter().any(|param| param.name == reach && param.kind == length)
     {
         found.push(format!("its reach, `{reach}`, is not a declared parameter that is a length"));
@@ -141,6 +142,7 @@ fn call_on_nothing(call: &Call) -> Result<(), Fault> {
             params,
             features: vec![],
             units: vec![],
+            input: 0,
         }),
         Kind::Importer => {
             grant.files = Arc::new(vec![("empty".into(), Vec::new())]);

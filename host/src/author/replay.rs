@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use parking_lot::Mutex;
-use perspect_sdk::wire::{self, Export, Load, Reply, Request, Run, ViewData};
+use perspect_sdk::wire::{self, Export, Load, Reply, Request, Run};
 
 use crate::plugin::{Cause, Fault, Grant, Plugin, Transport};
 
@@ -166,7 +166,8 @@ fn gather(calls: &[Recorded], example: usize) -> Vec<Work<'_>> {
 fn absorb<'a>(request: &mut Request<'a>, more: &Request<'a>) -> bool {
     match (request, more) {
         (Request::Run(run), Request::Run(more)) | (Request::Keys(run), Request::Keys(more))
-            if (run.operator, run.view, run.params) == (more.operator, more.view, more.params) =>
+            if (run.operator, run.view, run.params, run.input)
+                == (more.operator, more.view, more.params, more.input) =>
         {
             let offset = run.features.len() as u32;
             run.features.extend(more.features.iter().cloned());
@@ -216,8 +217,7 @@ fn with_units<'a>(request: &Request<'a>, batch: &[usize]) -> Request<'a> {
             ..*load
         }),
         Request::Export(export) => {
-            let copy = |view: &ViewData<'a>| ViewData { features: view.features.clone(), ..*view };
-            Request::Export(Export { views: export.views.iter().map(copy).collect(), ..*export })
+            Request::Export(Export { views: export.views.clone(), ..*export })
         }
     }
 }

@@ -3,6 +3,7 @@
 mod build;
 mod decide;
 mod diff;
+mod export;
 mod history;
 mod init;
 mod ops;
@@ -25,8 +26,8 @@ use clap::{Args, Parser, Subcommand};
 use crate::Bundle;
 use crate::graph::{Builder, Progress};
 use crate::plan::Plan;
-use crate::plugin::installed::Fetch;
 use crate::plugin::Loader;
+use crate::plugin::installed::Fetch;
 use crate::project::{self, Project};
 use crate::workspace::Workspace;
 
@@ -74,6 +75,8 @@ enum Command {
     Status,
     /// List a view's features, or show one in full
     Show(show::Show),
+    /// Write views to a file, once
+    Export(export::Export),
     /// Build again whenever a model, a plugin or the project changes
     Watch(watch::Watch),
     /// List what changed in a view between two revisions, and why
@@ -134,7 +137,8 @@ fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCod
         anyhow::ensure!(folder.is_dir(), "{} is not a folder", folder.display());
     }
     let folder = folder.canonicalize().unwrap_or(folder);
-    let loader = Loader::new(bundle.plugins, Fetch { locked: options.locked, offline: options.offline })?;
+    let loader =
+        Loader::new(bundle.plugins, Fetch { locked: options.locked, offline: options.offline })?;
     let cx = &mut Context { options, folder, bundle, loader, out: BufWriter::new(io::stdout()) };
     let succeeded = match command {
         Command::Init(init) => init.run(cx).map(|()| true),
@@ -142,6 +146,7 @@ fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCod
         Command::Status => status::run(cx).map(|()| true),
         Command::Show(show) => show.run(cx).map(|()| true),
         Command::Watch(watch) => watch.run(cx).map(|()| true),
+        Command::Export(export) => export.run(cx).map(|()| true),
         Command::Diff(diff) => diff.run(cx),
         Command::Why(subject) => subject.run(cx, false).map(|()| true),
         Command::Impact(subject) => subject.run(cx, true).map(|()| true),

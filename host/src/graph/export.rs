@@ -4,14 +4,16 @@ use std::fs;
 use std::path::{Component, Path};
 
 use anyhow::{Result, bail, ensure};
+use perspect_sdk::FeatureId;
 use perspect_sdk::wire::{self, Encoded, Note, Reply, Request, Severity, ViewData};
 use serde_bytes::Bytes;
 
+use super::origins::Origins;
 use super::run::malformed;
-use super::{Builder, Report, Status, recipe, warning};
+use super::{Builder, Report, Status, lineage, recipe, warning};
 use crate::digest::Digest;
 use crate::plan::{Export, owner};
-use crate::store::{Snapshot, Store};
+use crate::store::{Body, Snapshot};
 use crate::{files, project};
 
 impl Builder<'_> {
@@ -51,15 +53,21 @@ impl Builder<'_> {
         for &index in &export.views {
             let name = &self.plan.stages[index].name;
             let view = snapshot.view(name)?;
-            loaded.push((name, snapshot.store.read_all(&view.features, Store::body)?, view));
+            let bodies = snapshot.store.read_all(&view.features, |store, record| {
+                Ok((record.id.clone(), store.body(record)?))
+            })?;
+            let origins = if export.call.info.origins {
+                Origins::of(snapshot, name)?
+            } else {
+                Origins::default()
+            };
+            loaded.push((name, bodies, origins));
         }
-        let views = loaded.iter().map(|(name, bodies, view)| {
-            let features = view
-                .features
-                .iter()
-                .zip(bodies)
-                .map(|(record, body)| Encoded { id: record.id.clone(), body: Bytes::new(body) });
-            ViewData { name, features: features.collect() }
+        let views = loaded.iter().map(|(name, features, origins)| ViewData {
+            name,
+            features: encoded(features),
+            context: encoded(&origins.context),
+            origins: origins.positions.clone(),
         });
         let call = &export.call;
         let request = wire::Export {
@@ -84,8 +92,11 @@ impl Builder<'_> {
         names: &[&str],
         snapshot: &Snapshot,
     ) -> Result<Option<Vec<Note>>> {
+        let upstream =
+            lineage::upstream(snapshot, names.iter().copied().filter(|_| export.call.info.origins));
+        let views = names.iter().copied().chain(upstream.iter().map(String::as_str));
         let views: Vec<_> =
-            names.iter().map(|name| (name, snapshot.head(name).map(|head| head.digest))).collect();
+            views.map(|name| (name, snapshot.head(name).map(|head| head.digest))).collect();
         let stamp = |content: &[u8]| {
             Digest::of_value(&(recipe::step(&export.call), &views, Digest::of(content)))
         };
@@ -123,4 +134,8 @@ fn check_inside(root: &Path, path: &str) -> Result<()> {
         "it is outside the project, or in a hidden folder: pass --export-anywhere if you trust this project"
     );
     Ok(())
+}
+
+fn encoded(features: &[(FeatureId, Body)]) -> Vec<Encoded<'_>> {
+    features.iter().map(|(id, body)| Encoded { id: id.clone(), body: Bytes::new(body) }).collect()
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use foldhash::HashMap;
-use perspect_sdk::wire::{Grain, Note};
+use perspect_sdk::wire::{Grain, Nearness, Note};
 use perspect_sdk::{Bounds, FeatureId, Point};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
@@ -59,7 +59,13 @@ impl Job<'_> {
                 everything().map(|member| Task { members: vec![member], group: None }).collect()
             }
             (Grain::All, _) => vec![Task { members: everything().collect(), group: None }],
-            (Grain::Near, [own, others]) => with_others(near(own, others, call.reach())),
+            (Grain::Near, [own, others]) if call.info.nearness == Nearness::Anywhere => {
+                with_others(vec![(0..others.features.len()).collect(); own.features.len()])
+            }
+            (Grain::Near, [own, others]) => {
+                notes.extend(self.far_apart(own, others, call.reach()));
+                with_others(near(own, others, call.reach(), call.info.nearness))
+            }
             (Grain::Related, [own, others]) => with_others(self.related(own, others)?),
             (Grain::Group, _) => {
                 let members: Vec<_> = everything().collect();
@@ -80,6 +86,24 @@ impl Job<'_> {
                 ));
             }
         })
+    }
+
+    /// Warns if the gap between two paired views is greater than either of them is across.
+    fn far_apart(&self, own: &View, others: &View, reach: f64) -> Option<Note> {
+        /// In metres. A few small things this far apart may well be in one building.
+        const LEAST: f64 = 50.0;
+        let extent = |view: &View| {
+            view.features.iter().filter_map(|record| record.bounds()).reduce(Bounds::union)
+        };
+        let (a, b) = extent(own).zip(extent(others))?;
+        let gap = a.distance(&b);
+        let names = [0, 1].map(|input| self.source_name(input));
+        let message = format!(
+            "{} and {} lie nowhere near each other, {gap:.0} m apart: check that their models have the same origin and unit",
+            names[0], names[1]
+        );
+        (gap - reach > a.size().length().max(b.size().length()).max(LEAST))
+            .then(|| warning(None, message))
     }
 
     /// For each of `own`, the positions in `others` of what shares an ancestor or a relation with it.
@@ -131,13 +155,16 @@ impl Job<'_> {
 }
 
 /// For each of `own`, the positions in `others` of the features whose boxes are within reach of its box.
-fn near(own: &View, others: &View, reach: f64) -> Vec<Vec<usize>> {
+fn near(own: &View, others: &View, reach: f64, nearness: Nearness) -> Vec<Vec<usize>> {
+    let axes = if nearness == Nearness::InPlan { Point::new(1.0, 1.0, 0.0) } else { Point::ONE };
+    let bounds =
+        |record: &Record| record.bounds().map(|b| Bounds { min: b.min * axes, max: b.max * axes });
     // Rounding must not lose a neighbour that is exactly at the reach.
     let reach = reach + 1e-6;
     // Beyond this the R-tree's sums of volumes could overflow. Clamping both sides loses no pair.
     let corner = |point: Point| point.clamp(Point::splat(-1e30), Point::splat(1e30)).to_array();
     let boxes = others.features.iter().enumerate().filter_map(|(index, record)| {
-        let bounds = record.bounds()?;
+        let bounds = bounds(record)?;
         Some(GeomWithData::new(
             Rectangle::from_corners(corner(bounds.min), corner(bounds.max)),
             (index, bounds),
@@ -152,5 +179,5 @@ fn near(own: &View, others: &View, reach: f64) -> Vec<Vec<usize>> {
             .map(|other| other.data.0)
             .collect()
     };
-    own.features.iter().map(|record| record.bounds().map(around).unwrap_or_default()).collect()
+    own.features.iter().map(|record| bounds(record).map(around).unwrap_or_default()).collect()
 }

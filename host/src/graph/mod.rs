@@ -8,6 +8,7 @@ mod finish;
 mod grain;
 mod import;
 pub mod lineage;
+mod origins;
 pub mod overrides;
 mod recipe;
 mod report;

@@ -63,7 +63,7 @@ impl Report {
         self.views.iter().find(|(known, _)| known == name).map(|(_, view)| view)
     }
 
-    pub(super) fn note(&mut self, view: &str, notes: &[Note]) {
+    pub fn note(&mut self, view: &str, notes: &[Note]) {
         let diagnostic = |Note { severity, feature, message }| Diagnostic {
             severity,
             view: Some(view.into()),

@@ -59,12 +59,18 @@ impl Job<'_> {
         members: &[(u16, &Record)],
     ) -> Result<Vec<Option<String>>> {
         let mut order: Vec<_> = (0..members.len()).collect();
-        order.sort_by_key(|&index| members[index].1.at);
-        let batches: Vec<_> = order.chunks(BATCH_UNITS).collect();
+        order.sort_by_key(|&index| (members[index].0, members[index].1.at));
+        let batches: Vec<_> = order
+            .chunk_by(|&a, &b| members[a].0 == members[b].0)
+            .flat_map(|input| input.chunks(BATCH_UNITS))
+            .collect();
         let mut keys = in_parallel(&batches, self.builder.threads, |batch| {
             let features: Vec<_> =
                 batch.iter().map(|&index| self.draft(members[index])).collect::<Result<_>>()?;
-            let request = Request::Keys(request(call, &features, Vec::new()));
+            let request = Request::Keys(Run {
+                input: members[batch[0]].0.into(),
+                ..request(call, &features, Vec::new())
+            });
             let fault = match call.plugin.call(&request, &self.builder.grant(batch.len())) {
                 Ok(Reply::Keys(keys)) if keys.len() == batch.len() => {
                     return Ok(batch.iter().zip(keys).collect());
@@ -231,6 +237,7 @@ fn request<'a>(call: &'a Call, features: &'a [Draft], units: Vec<wire::Unit>) ->
         params: Bytes::new(&call.encoded),
         features,
         units,
+        input: 0,
     }
 }
 

@@ -7,7 +7,7 @@ use perspect_sdk::Value;
 use perspect_sdk::wire::Kind;
 
 use super::call::{Call, check_names};
-use super::{Stage, Work};
+use super::{Plan, Stage, Work};
 use crate::files;
 use crate::plugin::{Catalog, Definition, Operator, Plugin, SIGNATURE_BYTES};
 use crate::problem::{Place, Problem};
@@ -18,8 +18,8 @@ type Result<T> = std::result::Result<T, Problem>;
 const MOST_STAGES: usize = 10_000;
 const LONGEST_CHAIN: usize = 300;
 
-/// Returns one stage for each operator in use, and every name with the stage that it means.
-pub fn expand(project: &Project, catalog: &Catalog) -> Result<(Vec<Stage>, Vec<(String, String)>)> {
+/// Returns a plan with one stage for each operator in use, and no exports yet.
+pub fn expand(project: &Project, catalog: &Catalog) -> Result<Plan> {
     let mut graph = Graph {
         project,
         catalog,
@@ -32,7 +32,7 @@ pub fn expand(project: &Project, catalog: &Catalog) -> Result<(Vec<Stage>, Vec<(
     for view in &project.views {
         graph.resolve(&view.name, &mut scope)?;
     }
-    Ok((graph.stages, graph.names))
+    Ok(Plan { stages: graph.stages, exports: Vec::new(), names: graph.names })
 }
 
 struct Graph<'a> {

@@ -59,8 +59,7 @@ impl Plan {
     /// Inner views named in `kept` are not fused away, so that they can be looked at.
     pub fn new(project: &Project, catalog: &Catalog, kept: &[String]) -> Result<Self> {
         call::check_settings(project, catalog)?;
-        let (stages, names) = expand::expand(project, catalog)?;
-        let mut plan = Self { stages, exports: Vec::new(), names };
+        let mut plan = expand::expand(project, catalog)?;
         for decision in &project.decisions.overrides {
             let view = &decision.view;
             let stage =

@@ -30,6 +30,7 @@ pub fn describe(model: &Model, definition: &Definition, warnings: &mut Vec<Strin
     ];
     if let Some((schema, records)) = &definition.project {
         attributes.insert("schema".into(), (*schema).into());
+        attributes.extend(model.to_map.map(|_| ("map_coordinates".into(), true.into())));
         attributes
             .insert("length_unit".into(), Value::quantity(model.units.length, Dimension::LENGTH));
         layers.push(georeference::components(model, records, warnings));

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use perspect_sdk::Value;
+use perspect_sdk::glam::{DAffine3, DQuat};
 use perspect_sdk::units::Dimension;
+use perspect_sdk::{Feature, Point, Value};
 
 use crate::attributes;
 use crate::definition::Part;
@@ -59,6 +60,32 @@ pub fn components(
             sets
         }
     }
+}
+
+/// From the file's coordinates to the map's, both in metres.
+pub fn to_map(model: &Model, project: &Feature) -> Option<DAffine3> {
+    let conversion = project.components.get(COMPONENTS[0])?;
+    let number = |name: &str| conversion.attributes.get(name).and_then(Value::as_f64);
+    let offset = Point::from_array(OFFSETS.map(|name| number(name).unwrap_or(0.0)));
+    let turn = number("XAxisOrdinate").unwrap_or(0.0).atan2(number("XAxisAbscissa").unwrap_or(1.0));
+    // `Scale` should include the change from the project's unit to the map's. Exporters also leave
+    // that out or invert it, and a projection's own scale is always close to one.
+    let map_unit = project.get("ProjectedCRS.MapUnit").and_then(Value::as_f64).unwrap_or(1.0);
+    let (written, units) = (
+        number("Scale").filter(|&scale| scale > 0.0).unwrap_or(1.0),
+        map_unit / model.units.length,
+    );
+    let scale = [written * units, written, written / units]
+        .into_iter()
+        .min_by(|a, b| a.ln().abs().total_cmp(&b.ln().abs()))?;
+    let factors = Point::from_array(
+        ["FactorX", "FactorY", "FactorZ"].map(|name| number(name).unwrap_or(1.0)),
+    );
+    Some(DAffine3::from_scale_rotation_translation(
+        factors * scale,
+        DQuat::from_rotation_z(turn),
+        offset,
+    ))
 }
 
 fn from_conversion(model: &Model, conversion: Entity) -> BTreeMap<String, Table> {

@@ -60,13 +60,21 @@ use crate::shape::Shapes;
 /// ```
 #[derive(Deserialize, Params)]
 #[operator(extensions = ["ifc", "ifczip"], signatures = ["'IFC2X", "'IFC4"])]
-struct Ifc {}
+struct Ifc {
+    /// Whether to apply the file's map conversion, so that models with different local origins line up.
+    #[param(default = false)]
+    map_coordinates: bool,
+}
 
 impl Importer for Ifc {
     type Model = (Model, Shapes);
 
     fn open(&self, source: &Source) -> Result<Self::Model> {
-        Ok((Model::open(source.read()?)?, Shapes::default()))
+        let mut model = Model::open(source.read()?)?;
+        if self.map_coordinates {
+            model.use_map_coordinates();
+        }
+        Ok((model, Shapes::default()))
     }
 
     fn scan(&self, (model, _): &mut Self::Model, out: &mut Output) -> Result<Vec<Element>> {
@@ -83,6 +91,13 @@ impl Importer for Ifc {
         let mut feature = feature::describe(model, &definition, &mut warnings);
         if let Err(why) = shapes.add(model, &definition, &mut feature, &mut warnings) {
             warnings.push(format!("kept without geometry: {why}"));
+        }
+        if let Some(to_map) = &model.to_map {
+            feature
+                .representations
+                .values_mut()
+                .chain([&mut feature.geometry])
+                .for_each(|shape| shape.transform(to_map));
         }
         warnings.sort();
         warnings.dedup();

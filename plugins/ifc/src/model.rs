@@ -1,5 +1,6 @@
 //! An opened file.
 
+use perspect_sdk::glam::DAffine3;
 use perspect_sdk::wire::Element;
 use perspect_sdk::{FeatureId, Output, Result};
 use xxhash_rust::xxh3::xxh3_128;
@@ -10,6 +11,7 @@ use crate::identity::Ids;
 use crate::links::Links;
 use crate::step::StepFile;
 use crate::units::Units;
+use crate::{feature, georeference};
 
 pub struct Model {
     pub file: StepFile,
@@ -19,6 +21,8 @@ pub struct Model {
     pub ids: Ids,
     /// A hash of what shapes every element: the schema, the units, and grids that place things.
     pub context: u128,
+    /// Set if geometry is to be given in map coordinates.
+    pub to_map: Option<DAffine3>,
 }
 
 impl Model {
@@ -36,10 +40,29 @@ impl Model {
         file.warnings = warnings;
         let context = context(&file, &units, &digests);
         let (links, ids) = (Links::new(&file), Ids::as_written(&file));
-        let mut model = Self { file, digests, links, units, ids, context };
+        let mut model = Self { file, digests, links, units, ids, context, to_map: None };
         let renamed = model.ids.tell_apart(&model);
         model.ids.rename(renamed);
         Ok(model)
+    }
+
+    /// Gives geometry in map coordinates from now on, if the file says how.
+    pub fn use_map_coordinates(&mut self) {
+        let projects = self.file.all(|class| class.keyword == "IFCPROJECT");
+        let project = projects.min_by_key(|project| project.arg(0).text());
+        let project = project.map(|project| {
+            feature::describe(self, &Definition::of(self, project), &mut Vec::new())
+        });
+        self.to_map = project.and_then(|project| georeference::to_map(self, &project));
+        match self.to_map {
+            Some(to_map) => {
+                self.context ^= xxh3_128(&to_map.to_cols_array().map(f64::to_le_bytes).concat())
+            }
+            None => self
+                .file
+                .warnings
+                .push("the file has no map conversion, so its coordinates are as written".into()),
+        }
     }
 
     /// Lists the elements, each located by the index of its record.

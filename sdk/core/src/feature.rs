@@ -154,6 +154,7 @@ impl FeatureId {
         Self((0..20).map(|i| char::from(DIGITS[(hash >> (5 * i)) as usize & 31])).collect())
     }
 
+    #[inline]
     pub fn as_str(&self) -> &str {
         &self.0
     }

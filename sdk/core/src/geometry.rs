@@ -133,7 +133,10 @@ impl Geometry {
         }
         let controls = |knots: &[f64], degree: u32| {
             let count = knots.len().checked_sub((degree as usize).saturating_add(1))?;
-            (knots.is_sorted() && count > degree as usize).then_some(count)
+            (knots.is_sorted()
+                && knots.iter().all(|knot| knot.is_finite())
+                && count > degree as usize)
+                .then_some(count)
         };
         let curves =
             self.curves.iter().map(|c| (controls(&c.knots, c.degree), &c.points, &c.weights));
@@ -142,7 +145,10 @@ impl Geometry {
             (counts.map(|(u, v)| u.saturating_mul(v)), &s.points, &s.weights)
         });
         for (count, points, weights) in curves.chain(surfaces) {
-            if count != Some(points.len()) || weights.len() != points.len() {
+            if count != Some(points.len())
+                || weights.len() != points.len()
+                || !weights.iter().all(|weight| weight.is_finite())
+            {
                 return Err(
                     "a NURBS has knots, points and weights that do not fit its degree".into()
                 );

@@ -1,7 +1,7 @@
 //! Write perspectors, importers and exporters for Perspect.
 //!
 //! An operator is a struct of parameters that derives [`Params`] and implements one of [`Each`],
-//! [`Near`], [`Related`], [`Group`], [`All`], [`Reader`], [`Importer`] or [`Exporter`].
+//! [`Near`], [`Related`], [`Group`], [`Join`], [`All`], [`Reader`], [`Importer`] or [`Exporter`].
 //! [`plugin!`] exports a list of them.
 
 mod error;
@@ -22,18 +22,21 @@ pub use feature::{Aspect, Component, Feature, FeatureId, Relation};
 pub use geometry::{Bounds, Geometry, Mesh, NurbsCurve, NurbsSurface, Point, Polyline};
 pub use glam;
 pub use guest::log;
-pub use operator::{All, Each, Exporter, Group, Importer, Near, Reader, Related, Source, View};
+pub use operator::{
+    All, Each, Exporter, Group, Importer, Join, Near, Reader, Related, Source, View,
+};
 pub use output::Output;
 pub use param::{Angle, Area, Length, Param, Params, Volume};
 pub use perspect_sdk_macros::{Choice, Params};
 pub use value::Value;
+pub use wire::Nearness;
 
 /// What nearly every operator needs.
 pub mod prelude {
     pub use crate::{
         All, Angle, Area, Bounds, Choice, Each, Error, Exporter, Feature, FeatureId, Geometry,
-        Group, Importer, Length, Mesh, Near, Output, Params, Point, Polyline, Reader, Related,
-        Result, Source, Value, View, Volume, bail,
+        Group, Importer, Join, Length, Mesh, Near, Nearness, Output, Params, Point, Polyline,
+        Reader, Related, Result, Source, Value, View, Volume, bail,
     };
 }
 

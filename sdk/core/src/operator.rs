@@ -4,8 +4,10 @@
 //! go on. With [`All`] there are no other units, so it fails the view, as does an error from
 //! reading the parameters, an importer's `open` or `scan`, or an exporter.
 
-use crate::wire::Element;
-use crate::{Feature, Output, Params, Result, bail, guest};
+use std::collections::BTreeMap;
+
+use crate::wire::{Element, Nearness};
+use crate::{Feature, FeatureId, Output, Params, Result, bail, guest};
 
 /// Works on one feature at a time.
 pub trait Each: Params {
@@ -16,6 +18,8 @@ pub trait Each: Params {
 pub trait Near: Params {
     /// The name of the [`crate::Length`] parameter that gives the reach.
     const REACH: &'static str = "distance";
+    /// With [`Nearness::Anywhere`] there is no reach.
+    const NEARNESS: Nearness = Nearness::InSpace;
 
     fn run(&self, feature: &Feature, near: &[&Feature], out: &mut Output) -> Result<()>;
 }
@@ -31,6 +35,19 @@ pub trait Group: Params {
     fn key(&self, feature: &Feature) -> Option<String>;
 
     fn run(&self, key: &str, members: &[&Feature], out: &mut Output) -> Result<()>;
+}
+
+/// Works on the features of two views that have the same key: the `group` grain, with two inputs.
+pub trait Join: Params {
+    /// The key of a feature of the first view. One with none is left out, with a warning.
+    fn left_key(&self, feature: &Feature) -> Option<String>;
+
+    /// The same for the second view.
+    fn right_key(&self, feature: &Feature) -> Option<String>;
+
+    /// One of the two sides may be empty.
+    fn run(&self, key: &str, left: &[&Feature], right: &[&Feature], out: &mut Output)
+    -> Result<()>;
 }
 
 /// Works on whole views, and runs again when anything in them changes.
@@ -71,6 +88,9 @@ pub trait Importer: Params {
 
 /// Writes views as a file.
 pub trait Exporter: Params {
+    /// Whether to be given [`View::origins`] and [`View::find`].
+    const ORIGINS: bool = false;
+
     /// Returns the file's bytes. Warnings go to `out`.
     fn export(&self, views: &[View], out: &mut Output) -> Result<Vec<u8>>;
 }
@@ -82,6 +102,24 @@ pub struct View {
     pub name: String,
     /// In order of id.
     pub features: Vec<Feature>,
+    pub(crate) context: Vec<Feature>,
+    pub(crate) origins: Vec<Vec<u32>>,
+    pub(crate) positions: BTreeMap<FeatureId, usize>,
+}
+
+impl View {
+    /// The imported features, without their geometry, that a feature of this view was made from.
+    /// Those reached through an operator's first input come first. An imported feature is its own origin.
+    pub fn origins(&self, feature: &Feature) -> impl Iterator<Item = &Feature> {
+        let index = self.features.binary_search_by(|known| known.id.cmp(&feature.id)).ok();
+        let positions = index.and_then(|index| self.origins.get(index)).into_iter().flatten();
+        positions.filter_map(|&position| self.context.get(position as usize))
+    }
+
+    /// An origin, or a feature that an origin has a relation to, directly or not, such as its storey.
+    pub fn find(&self, id: &FeatureId) -> Option<&Feature> {
+        self.positions.get(id).map(|&position| &self.context[position])
+    }
 }
 
 /// The files granted to an importer: the model, and any that the view lists under `files`.

@@ -9,7 +9,7 @@ pub struct ToFile;
 impl<T: Exporter> Register<ToFile> for T {
     const ENTRY: Entry = Entry {
         name: T::NAME,
-        describe: || OperatorInfo { kind: Kind::Exporter, ..T::describe() },
+        describe: || OperatorInfo { kind: Kind::Exporter, origins: T::ORIGINS, ..T::describe() },
         answer: answer::<T>,
     };
 }
@@ -24,6 +24,20 @@ fn answer<T: Exporter>(request: &Request) -> Result<Reply> {
 }
 
 fn decode(view: &ViewData) -> Result<View> {
-    let features = view.features.iter().map(Encoded::decode).collect::<Result<_, _>>();
-    Ok(View { name: view.name.to_owned(), features: features.map_err(Error::new)? })
+    let all = |features: &[Encoded]| {
+        features.iter().map(Encoded::decode).collect::<Result<_, _>>().map_err(Error::new)
+    };
+    Ok(View {
+        name: view.name.to_owned(),
+        features: all(&view.features)?,
+        context: all(&view.context)?,
+        origins: view.origins.clone(),
+        positions: view
+            .context
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(at, one)| (one.id.clone(), at))
+            .collect(),
+    })
 }

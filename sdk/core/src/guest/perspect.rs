@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use super::copy::{self, Generic, Part};
 use super::{Entry, Register, params, transport, wrong_kind};
 use crate::wire::{
-    self, Grain, Made, OperatorInfo, Reply, Request, Run, Severity, Unit, UnitResult,
+    self, Grain, Made, Nearness, OperatorInfo, Reply, Request, Run, Severity, Unit, UnitResult,
 };
 use crate::{
-    All, Each, Error, Feature, FeatureId, Group, Near, Output, Params, Related, Result, bail,
+    All, Each, Error, Feature, FeatureId, Group, Join, Near, Output, Params, Related, Result, bail,
 };
 
 pub struct OfGrain<const GRAIN: u8>;
@@ -28,7 +28,8 @@ impl<T: Near> Register<OfGrain<1>> for T {
     const ENTRY: Entry = Entry {
         name: T::NAME,
         describe: || OperatorInfo {
-            reach: Some(T::REACH.into()),
+            reach: (T::NEARNESS != Nearness::Anywhere).then(|| T::REACH.into()),
+            nearness: T::NEARNESS,
             ..describe::<T>(Grain::Near, &["features", "others"])
         },
         answer: |request| {
@@ -56,7 +57,7 @@ impl<T: Group> Register<OfGrain<3>> for T {
         name: T::NAME,
         describe: || describe::<T>(Grain::Group, &["features"]),
         answer: |request| match request {
-            Request::Keys(batch) => keys::<T>(batch),
+            Request::Keys(batch) => keys(batch, T::key),
             _ => run(request, Grain::Group, |op: &T, inputs, out| {
                 op.run(&out.group.clone().unwrap_or_default(), &inputs.concat(), out)
             }),
@@ -69,6 +70,26 @@ impl<T: All> Register<OfGrain<4>> for T {
         name: T::NAME,
         describe: || describe::<T>(Grain::All, &[]),
         answer: |request| run(request, Grain::All, T::run),
+    };
+}
+
+impl<T: Join> Register<OfGrain<5>> for T {
+    const ENTRY: Entry = Entry {
+        name: T::NAME,
+        describe: || describe::<T>(Grain::Group, &["features", "others"]),
+        answer: |request| match request {
+            Request::Keys(batch) => {
+                keys(batch, if batch.input == 0 { T::left_key } else { T::right_key })
+            }
+            _ => run(request, Grain::Group, |op: &T, inputs, out| {
+                op.run(
+                    &out.group.clone().unwrap_or_default(),
+                    input(inputs, 0),
+                    input(inputs, 1),
+                    out,
+                )
+            }),
+        },
     };
 }
 
@@ -91,11 +112,11 @@ fn input<'a>(inputs: &'a [Vec<&'a Feature>], index: usize) -> &'a [&'a Feature] 
     inputs.get(index).map_or(&[], Vec::as_slice)
 }
 
-fn keys<T: Group>(batch: &Run) -> Result<Reply> {
+fn keys<T: Params>(batch: &Run, key: fn(&T, &Feature) -> Option<String>) -> Result<Reply> {
     let operator: T = params(batch.params)?;
     let keys = batch.features.iter().enumerate().map(|(index, feature)| {
         transport::begin_unit(index as u32);
-        Ok(operator.key(&feature.decode().map_err(Error::new)?))
+        Ok(key(&operator, &feature.decode().map_err(Error::new)?))
     });
     Ok(Reply::Keys(keys.collect::<Result<_>>()?))
 }

@@ -30,6 +30,10 @@ pub struct OperatorInfo {
     pub grain: Grain,
     /// For the `near` grain: the length parameter that says how far to look.
     pub reach: Option<String>,
+    /// For the `near` grain: how distance is measured.
+    pub nearness: Nearness,
+    /// For exporters: whether it wants to know where its features came from.
+    pub origins: bool,
     pub params: Vec<ParamInfo>,
     /// For importers and exporters: lower-case file extensions without the dot.
     pub extensions: Vec<String>,
@@ -58,6 +62,19 @@ pub enum Grain {
     Related,
     Group,
     All,
+}
+
+/// Which features of the second view count as near.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Nearness {
+    /// Those whose boxes are within reach.
+    #[default]
+    InSpace,
+    /// The same, whatever their height.
+    InPlan,
+    /// All of them, with or without geometry: for a small table that every unit needs.
+    Anywhere,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

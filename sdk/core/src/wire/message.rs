@@ -53,6 +53,9 @@ pub struct Run<'a> {
     #[serde(borrow)]
     pub features: Vec<Encoded<'a>>,
     pub units: Vec<Unit>,
+    /// For `keys`: the input that the features are from.
+    #[serde(default)]
+    pub input: u32,
 }
 
 /// A feature with its content still encoded.
@@ -170,10 +173,17 @@ pub struct Export<'a> {
     pub views: Vec<ViewData<'a>>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ViewData<'a> {
     pub name: &'a str,
     /// In order of id.
     #[serde(borrow)]
     pub features: Vec<Encoded<'a>>,
+    /// If asked for: the imported features that these were made from, and all that those have
+    /// relations to, directly or not. They come without geometry.
+    #[serde(default, borrow)]
+    pub context: Vec<Encoded<'a>>,
+    /// If asked for: for each feature, the positions in `context` of those that it was made from.
+    #[serde(default)]
+    pub origins: Vec<Vec<u32>>,
 }

@@ -5,7 +5,7 @@
 mod manifest;
 mod message;
 
-pub use manifest::{Grain, Kind, Manifest, OperatorInfo, ParamInfo, ParamType};
+pub use manifest::{Grain, Kind, Manifest, Nearness, OperatorInfo, ParamInfo, ParamType};
 pub use message::{
     Element, Encoded, Export, File, Load, Made, Note, Reply, Request, Run, Severity, Unit,
     UnitResult, ViewData,

@@ -118,7 +118,7 @@ impl Info {
 pub fn list(cx: &mut Context) -> Result<()> {
     let project = project_or_empty(cx)?;
     let used: Vec<_> = in_use(cx, &project)?.into_values().collect();
-    rows(cx, &["name", "version", "kind", "origin"], &used)
+    rows(cx, &["name", "version", "kind", "runtime", "origin"], &used)
 }
 
 /// The plugins that a build would use, by name.
@@ -139,7 +139,8 @@ fn in_use(cx: &mut Context, project: &Project) -> Result<BTreeMap<String, Value>
             "version": version,
             "kind": kind,
             "origin": origin,
-            "sha256": plugin.sha256,
+            "runtime": plugin.runtime,
+        "sha256": plugin.sha256,
             "description": description,
             "operators": operators,
         });
