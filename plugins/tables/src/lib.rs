@@ -3,5 +3,7 @@
 mod csv;
 mod jsonl;
 mod table;
+mod workbook;
+mod xlsx;
 
-perspect_sdk::plugin!(csv::Csv, jsonl::Jsonl);
+perspect_sdk::plugin!(csv::Csv, jsonl::Jsonl, xlsx::Xlsx);

@@ -1,0 +1,57 @@
+//! Bytes as text.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use perspect_sdk::prelude::*;
+
+/// A byte-order mark outranks `label`.
+pub fn decode(bytes: &[u8], label: Option<&str>, out: &mut Output) -> Result<String> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        bail!("this is a workbook or an archive, not text; save it as .csv or .xlsx");
+    }
+    if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
+        bail!("the encoding is UTF-32; save the file as UTF-8");
+    }
+    let named = label.map(|label| {
+        Encoding::for_label(label.as_bytes()).ok_or_else(|| {
+            Error::new(format!("`encoding`: `{label}` is unknown; try one like \"windows-1250\""))
+        })
+    });
+    let (marked, skip) = Encoding::for_bom(bytes).unzip();
+    let bytes = &bytes[skip.unwrap_or(0)..];
+    let encoding = match marked.or(named.transpose()?) {
+        Some(encoding) => encoding,
+        None => detect(bytes, out)?,
+    };
+    let (text, malformed) = encoding.decode_without_bom_handling(bytes);
+    if let Some(at) = text.find(|c| c == '\0' || malformed && c == '\u{fffd}') {
+        let line = line(text.as_bytes(), at);
+        bail!("line {line} is not text in {}; set `encoding`", encoding.name());
+    }
+    // DOS programs end a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn detect(bytes: &[u8], out: &mut Output) -> Result<&'static Encoding> {
+    let zeros = |from| bytes.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    if even.max(odd) > bytes.len() / 16 {
+        return Ok(if odd > even { UTF_16LE } else { UTF_16BE });
+    }
+    let Err(error) = std::str::from_utf8(bytes) else { return Ok(UTF_8) };
+    let line = line(bytes, error.valid_up_to());
+    // Western words have an accent here and there. Other scripts are not ASCII throughout.
+    let foreign = bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()));
+    if foreign || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        bail!(
+            "line {line} is not UTF-8, and the file does not name its code page; set `encoding`, as in \"windows-1251\" or \"shift_jis\""
+        );
+    }
+    out.warn(format!(
+        "line {line} is not UTF-8, so the file is read as windows-1252; set `encoding` to confirm or change that"
+    ));
+    Ok(WINDOWS_1252)
+}
+
+fn line(bytes: &[u8], at: usize) -> usize {
+    1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count()
+}

@@ -1,0 +1,17 @@
+//! Importers that make a feature of each row of a table, and `join`.
+//!
+//! They are apart from the `tables` plugin so that writing a CSV file does not compile them.
+
+mod csv;
+mod delimited;
+mod encoding;
+mod grid;
+mod header;
+mod join;
+mod number;
+mod package;
+mod rows;
+mod workbook;
+mod xlsx;
+
+perspect_sdk::plugin!(csv::CsvImport, xlsx::XlsxImport, join::JoinRows);
