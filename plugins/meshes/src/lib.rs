@@ -1,0 +1,19 @@
+//! Importers and exporters for mesh formats. `docs/meshes.md` says what each one keeps.
+
+mod frame;
+mod gltf;
+mod input;
+mod names;
+mod obj;
+mod polygon;
+mod stl;
+mod tally;
+
+perspect_sdk::plugin!(
+    obj::Obj,
+    stl::Stl,
+    gltf::Gltf,
+    obj::ObjExport,
+    stl::StlExport,
+    gltf::GltfExport
+);
