@@ -175,14 +175,12 @@ fn sheet(package: &mut Package, part: &str, shared: &Shared, out: &mut Output) -
             Node::Close(b"c", _) if kind == "e" => {
                 faults.entry("errors such as #N/A are left empty").or_insert((0, row)).0 += 1;
             }
-            Node::Close(b"c", _) if text.is_empty() => {
-                if formula && kind != "str" {
-                    let fault =
-                        "formulas with no saved value are left empty; open and save the workbook";
-                    faults.entry(fault).or_insert((0, row)).0 += 1;
-                }
+            Node::Close(b"c", _) if text.is_empty() && formula && kind != "str" => {
+                let fault =
+                    "formulas with no saved value are left empty; open and save the workbook";
+                faults.entry(fault).or_insert((0, row)).0 += 1;
             }
-            Node::Close(b"c", _) => {
+            Node::Close(b"c", _) if !text.is_empty() => {
                 let Some(cell) = shared.cell(&kind, style, &text) else {
                     bail!("row {row}, column {column}: `{text}` is not a valid value")
                 };
