@@ -1,0 +1,112 @@
+//! An element's meshes as a solid, with their holes closed.
+
+use std::collections::BTreeMap;
+
+use perspect_sdk::{Bounds, Geometry, Mesh, Point};
+
+use crate::cell::{Cell, Face, Plane, Polygon, area_vector, fan, mean, sides};
+
+/// A rim this near one plane is a missing face, in metres.
+const FLAT: f64 = 1e-3;
+/// A surface is a sheet if its other holes come to more than this share of its area.
+const MOST_MISSING: f64 = 0.25;
+/// A surface is a sheet if its volume over its area is less than this, in metres.
+const THINNEST: f64 = 1e-6;
+
+pub struct Body {
+    pub faces: Vec<Face>,
+    pub bounds: Bounds,
+    /// False for a sheet, which has no inside.
+    pub solid: bool,
+}
+
+impl Body {
+    /// In coordinates from `origin`, which keeps the precision of a model that lies far away.
+    pub fn new(geometry: &Geometry, origin: Point) -> Option<Self> {
+        let triangles: Vec<[Point; 3]> =
+            geometry.meshes.iter().flat_map(Mesh::corners).map(|t| t.map(|p| p - origin)).collect();
+        let bounds = Bounds::around(triangles.iter().flatten().copied())?;
+        let mut faces: Vec<Face> = triangles.iter().copied().filter_map(Face::new).collect();
+        let (own, area) = (faces.len(), faces.iter().map(Face::area).sum::<f64>());
+        let mut missing = 0.0;
+        for rim in rims(&triangles) {
+            let (hole, centre) = (area_vector(&rim), mean(rim.iter().copied()));
+            let normal = hole.normalize_or_zero();
+            if rim.iter().any(|&corner| (corner - centre).dot(normal).abs() > FLAT) {
+                missing += hole.length();
+            }
+            faces.extend(sides(&rim).filter_map(|[a, b]| Face::new([centre, b, a])));
+        }
+        let cone =
+            |face: &Face| (face.corners[0] - bounds.centre()).dot(area_vector(&face.corners));
+        let volume = faces.iter().map(cone).sum::<f64>().abs() / 3.0;
+        let solid = missing <= MOST_MISSING * area && volume > THINNEST * area;
+        if !solid {
+            faces.truncate(own);
+        }
+        Some(Self { faces, bounds, solid })
+    }
+
+    /// By the winding number, so parts may overlap and the whole may be inside out.
+    pub fn holds(&self, point: Point) -> bool {
+        if point.cmplt(self.bounds.min).any() || point.cmpgt(self.bounds.max).any() {
+            return false;
+        }
+        let half_angles = self.faces.iter().flat_map(|face| fan(&face.corners)).map(|corners| {
+            let [a, b, c] = corners.map(|corner| (corner - point).normalize_or_zero());
+            a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+        });
+        half_angles.sum::<f64>().abs() > std::f64::consts::PI
+    }
+
+    /// The part of `cell` that is inside, as convex cells.
+    ///
+    /// The cell is cut along faces until none crosses a piece, and each piece is then tested at its
+    /// middle. So faces that nearly coincide can only mislead about the sliver between them.
+    pub fn carve(&self, cell: Cell) -> Vec<Cell> {
+        let mut faces: Vec<Face> =
+            self.faces.iter().filter_map(|face| face.within(cell.planes())).collect();
+        // Cutting along the largest faces first makes the fewest pieces.
+        faces.sort_by(|a, b| a.area().total_cmp(&b.area()));
+        let (mut inside, mut pending) = (Vec::new(), vec![(cell, faces)]);
+        while let Some((cell, mut faces)) = pending.pop() {
+            let Some(Face { plane, .. }) = faces.pop() else {
+                if self.holds(mean(cell.corners())) {
+                    inside.push(cell);
+                }
+                continue;
+            };
+            pending.extend([plane, plane.flipped()].into_iter().filter_map(|side: Plane| {
+                Some((cell.behind(side)?, faces.iter().filter_map(|f| f.behind(side)).collect()))
+            }));
+        }
+        inside
+    }
+}
+
+/// The loops of edges that no edge runs back along.
+fn rims(triangles: &[[Point; 3]]) -> Vec<Polygon> {
+    type Key = [u64; 3];
+    // Adding zero makes the two zeros one.
+    let key = |point: Point| (point + Point::ZERO).to_array().map(f64::to_bits);
+    let mut balance: BTreeMap<[Key; 2], i32> = BTreeMap::new();
+    for [a, b] in triangles.iter().flat_map(|triangle| sides(triangle)).map(|side| side.map(key)) {
+        *balance.entry([a.min(b), a.max(b)]).or_default() += b.cmp(&a) as i32;
+    }
+    let mut onward: BTreeMap<Key, Vec<Key>> = BTreeMap::new();
+    for ([a, b], count) in balance.into_iter().filter(|(_, count)| *count != 0) {
+        let (from, to) = if count > 0 { (a, b) } else { (b, a) };
+        onward.entry(from).or_default().extend((0..count.abs()).map(|_| to));
+    }
+    let mut rims = Vec::new();
+    for start in onward.keys().copied().collect::<Vec<_>>() {
+        let mut path = vec![start];
+        while let Some(next) = path.last().and_then(|last| onward.get_mut(last)?.pop()) {
+            if let Some(at) = path.iter().position(|&known| known == next) {
+                rims.push(path.drain(at..).map(|k| Point::from(k.map(f64::from_bits))).collect());
+            }
+            path.push(next);
+        }
+    }
+    rims
+}

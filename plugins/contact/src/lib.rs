@@ -1,0 +1,16 @@
+//! Where elements overlap, touch, come close or pass through each other.
+
+mod body;
+mod cell;
+mod gap;
+mod overlap;
+mod pairs;
+mod penetrations;
+
+perspect_sdk::plugin!(
+    pairs::ContactPairs,
+    pairs::ConnectedPairs,
+    pairs::DistinctPairs,
+    penetrations::Penetrations;
+    composites = [include_str!("intersections.toml")]
+);
