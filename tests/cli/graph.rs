@@ -143,3 +143,28 @@ fn a_table_gives_units_and_keeps_control_characters_off_the_terminal() {
         "{table}"
     );
 }
+
+#[test]
+fn composites_can_be_included_and_can_have_an_input_left_out() {
+    let project = project("");
+    let shared = "format = 1\n[composites.around]\ninputs = ['a', 'b']\ndefault_inputs.b = 'a'
+        views.sums = { op = 'sum-near', from = ['a', 'b'], params.distance = 1 }";
+    project.write("shared.toml", shared);
+    let tables = [
+        view("low", "cap", "model", "most = 1"),
+        view("one", "around", "model", ""),
+        view("two", "around", "model low", ""),
+    ];
+    define(&project, &tables.concat());
+    project.write(
+        "perspect.toml",
+        format!("include = ['shared.toml']\n{}", project.read("perspect.toml")),
+    );
+    project.build();
+    assert_eq!(
+        [weights(&project, "one"), weights(&project, "two")],
+        ["A=3 B=3 C=4 D=8", "A=2 B=2 C=1 D=1"]
+    );
+    project.write("shared.toml", shared.replace("b = 'a'", "b = 'c'"));
+    project.run(&["build"]).fails_with(&["shared.toml:4", "unknown input `c`"]);
+}

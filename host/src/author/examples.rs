@@ -114,6 +114,14 @@ fn project(operator: &Operator, example: &Node, mut project: Project) -> Result<
             None => inputs.push((input, vec![feature])),
         }
     }
+    if let Definition::Composite(composite) = &operator.definition {
+        let required = composite.inputs.len() - composite.stand_ins.len();
+        while inputs.len() > required
+            && inputs.last().is_some_and(|(_, features)| features.is_empty())
+        {
+            inputs.pop();
+        }
+    }
     let from: Vec<_> = inputs.iter().map(|(input, _)| name(input)).collect();
     project.views.extend(
         inputs

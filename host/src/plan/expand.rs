@@ -65,7 +65,7 @@ struct Use<'a> {
     plugin: Option<&'a Arc<Plugin>>,
     place: &'a Place,
     /// `None` for an optional parameter that was left out.
-    arguments: BTreeMap<&'a str, Option<&'a Node>>,
+    arguments: BTreeMap<String, Option<Node>>,
 }
 
 impl Graph<'_> {
@@ -152,10 +152,21 @@ impl Graph<'_> {
         operator: &Operator,
         composite: &Composite,
         op: &Name,
-        sources: Vec<usize>,
-        used: Use,
+        mut sources: Vec<usize>,
+        mut used: Use,
     ) -> Result<usize> {
         let inputs: Vec<_> = composite.inputs.iter().map(|input| input.text.as_str()).collect();
+        let required = inputs.len() - composite.stand_ins.len();
+        for (position, &stand_in) in (required..).zip(&composite.stand_ins) {
+            let given = sources.len() > position;
+            if sources.len() == position {
+                sources.push(sources[stand_in]);
+            }
+            used.arguments.insert(
+                format!("given_{}", inputs[position]),
+                Some(Node::from_value(&given.into(), &op.place)),
+            );
+        }
         check_inputs(op, &inputs, false, sources.len())?;
         let path = operator.path();
         if let Some(start) = self.open.iter().position(|open| *open == path) {
@@ -219,11 +230,11 @@ fn check_inputs(op: &Name, inputs: &[&str], variadic: bool, given: usize) -> Res
     Err(problem.hint(format_args!("its inputs are [{}]", inputs.join(", "))))
 }
 
-fn arguments<'a>(
-    composite: &'a Composite,
+fn arguments(
+    composite: &Composite,
     op: &Name,
-    given: &'a [(Name, Node)],
-) -> Result<BTreeMap<&'a str, Option<&'a Node>>> {
+    given: &[(Name, Node)],
+) -> Result<BTreeMap<String, Option<Node>>> {
     check_names(given, composite.params.iter().map(|param| param.name.text.as_str()))?;
     let bind = composite.params.iter().map(|param| {
         let written =
@@ -232,7 +243,7 @@ fn arguments<'a>(
             None if !param.optional => Err(op
                 .place
                 .problem(format_args!("`{}` needs the parameter `{}`", op.text, param.name.text))),
-            node => Ok((param.name.text.as_str(), node)),
+            node => Ok((param.name.text.clone(), node.cloned())),
         }
     });
     bind.collect()
@@ -253,9 +264,10 @@ impl Use<'_> {
                 Data::Plain(text[1..].into())
             }
             Data::Plain(Value::Text(text)) if let Some(name) = text.strip_prefix('$') => {
-                let unknown =
-                    || node.place.unknown("parameter", name, self.arguments.keys().copied());
-                return Ok(self.arguments.get(name).ok_or_else(unknown)?.cloned());
+                let unknown = || {
+                    node.place.unknown("parameter", name, self.arguments.keys().map(String::as_str))
+                };
+                return Ok(self.arguments.get(name).ok_or_else(unknown)?.clone());
             }
             Data::Plain(_) => node.data.clone(),
             Data::List(items) => Data::List(

@@ -9,6 +9,8 @@ pub struct Composite {
     pub name: Name,
     pub help: String,
     pub inputs: Vec<Name>,
+    /// For each of the last inputs, which may be left out, the position of the one that then stands in for it.
+    pub stand_ins: Vec<usize>,
     pub params: Vec<Exposed>,
     pub views: Vec<ViewDef>,
     pub output: Name,
@@ -32,7 +34,7 @@ impl Composite {
 
     fn read(name: &Name, node: &Node) -> Result<Self, Problem> {
         check_name(name)?;
-        node.only(&["help", "inputs", "params", "views", "output", "examples"])?;
+        node.only(&["help", "inputs", "default_inputs", "params", "views", "output", "examples"])?;
         let (views, inputs) = (ViewDef::all(node)?, node.list("inputs", Node::name)?);
         for view in &views {
             if matches!(view.origin, Origin::Import { .. }) {
@@ -62,6 +64,7 @@ impl Composite {
         }
         Ok(Self {
             name: name.clone(),
+            stand_ins: stand_ins(node, &inputs)?,
             help: help(node)?,
             params: node.table("params")?.iter().map(Exposed::read).collect::<Result<_, _>>()?,
             examples: node.list("examples", |example| example.text().map(String::from))?,
@@ -91,6 +94,28 @@ impl Exposed {
             optional,
         })
     }
+}
+
+fn stand_ins(node: &Node, inputs: &[Name]) -> Result<Vec<usize>, Problem> {
+    let defaults = node.table("default_inputs")?;
+    let (required, optional) = inputs.split_at(inputs.len().saturating_sub(defaults.len()));
+    if let Some((name, _)) =
+        defaults.iter().find(|(name, _)| optional.iter().all(|input| input.text != name.text))
+    {
+        return Err(name.place.problem("only the last of `inputs` can have defaults"));
+    }
+    let stand_in = |input: &Name| {
+        let name = node.require("default_inputs")?.require(&input.text)?.name()?;
+        let position = required.iter().position(|known| known.text == name.text);
+        position.ok_or_else(|| {
+            name.place.unknown(
+                "input",
+                &name.text,
+                required.iter().map(|known| known.text.as_str()),
+            )
+        })
+    };
+    optional.iter().map(stand_in).collect()
 }
 
 fn help(node: &Node) -> Result<String, Problem> {

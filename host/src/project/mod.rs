@@ -38,6 +38,8 @@ pub struct Project {
     pub registries: Vec<(Name, Name)>,
     /// An operator's name, and the operator that stands for it throughout the project.
     pub replace: Vec<(Name, Name)>,
+    /// Files of composites.
+    pub include: Vec<Name>,
     pub composites: Vec<Arc<Composite>>,
     pub views: Vec<ViewDef>,
     pub exports: Vec<ExportDef>,
@@ -59,7 +61,23 @@ impl Project {
     }
 
     pub fn load(root: &Path) -> Result<Self> {
-        let project = Self::read(root, &Node::read(&root.join(FILE), FILE)?)?;
+        let mut project = Self::read(root, &Node::read(&root.join(FILE), FILE)?)?;
+        for path in &project.include {
+            let file = Node::read(&root.join(&path.text), &path.text)
+                .with_context(|| format!("in the file included at {}", path.place))?;
+            file.check_format(FORMAT)?;
+            for composite in Composite::all(file.only(&["format", "composites"])?)? {
+                if let Some(twin) =
+                    project.composites.iter().find(|known| known.name.text == composite.name.text)
+                {
+                    bail!(composite.name.place.problem(format_args!(
+                        "this composite is also defined at {}",
+                        twin.name.place
+                    )));
+                }
+                project.composites.push(Arc::new(composite));
+            }
+        }
         Ok(Self { decisions: Decisions::load(root)?, ..project })
     }
 
@@ -70,6 +88,7 @@ impl Project {
             _ => &[],
         });
         let named = models
+            .chain(&self.include)
             .chain(self.plugins.iter().filter_map(|plugin| plugin.path.as_ref()))
             .map(|path| path.text.as_str());
         [FILE, LOCK_FILE, decisions::FILE].into_iter().chain(named).map(|file| self.root.join(file))
@@ -98,6 +117,7 @@ impl Project {
         file.check_format(FORMAT)?;
         file.only(&[
             "format",
+            "include",
             "settings",
             "limits",
             "plugins",
@@ -122,6 +142,7 @@ impl Project {
                 .collect::<Result<_, _>>()?,
             registries: registries.collect::<Result<_, _>>()?,
             replace: replace.collect::<Result<_, _>>()?,
+            include: file.list("include", Node::path)?,
             composites: Composite::all(file)?.into_iter().map(Arc::new).collect(),
             views: ViewDef::all(file)?,
             decisions: Decisions::default(),
