@@ -1,0 +1,11 @@
+//! The macro features of Staub-French's "Feature-based Product Modeling for Building Construction".
+
+mod alike;
+mod clusters;
+mod grid;
+mod layout;
+mod scope;
+mod similarity;
+mod uniformity;
+
+perspect_sdk::plugin!(similarity::Similarity, uniformity::Uniformity, clusters::Clusters);
