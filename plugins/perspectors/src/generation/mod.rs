@@ -1,6 +1,7 @@
 //! Perspectors that make new geometry.
 
 pub mod draw;
+pub mod edge_distances;
 pub mod intersection;
 pub mod project;
 pub mod scale;

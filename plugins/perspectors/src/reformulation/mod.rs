@@ -1,5 +1,7 @@
 //! Perspectors that restate geometry in another form.
 
+pub mod centre;
 pub mod creases;
 pub mod envelope;
+pub mod outline;
 pub mod vectors;

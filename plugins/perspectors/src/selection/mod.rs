@@ -4,4 +4,5 @@ pub mod areas;
 pub mod associate;
 pub mod lengths;
 pub mod position;
+pub mod shape;
 pub mod split;
