@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use perspect_sdk::{Bounds, Geometry, Mesh, Point};
 
-use crate::cell::{Cell, Face, Plane, Polygon, area_vector, fan, mean, sides};
+use crate::cell::{Cell, Face, Plane, Polygon, area_vector, fan, mean, sides, span};
 
 /// A rim this near one plane is a missing face, in metres.
 const FLAT: f64 = 1e-3;
@@ -14,6 +14,7 @@ const MOST_MISSING: f64 = 0.25;
 const THINNEST: f64 = 1e-6;
 
 pub struct Body {
+    /// The largest last: cutting along those first makes the fewest pieces.
     pub faces: Vec<Face>,
     pub bounds: Bounds,
     /// False for a sheet, which has no inside.
@@ -44,6 +45,7 @@ impl Body {
         if !solid {
             faces.truncate(own);
         }
+        faces.sort_by_cached_key(|face| face.area().to_bits());
         Some(Self { faces, bounds, solid })
     }
 
@@ -52,6 +54,9 @@ impl Body {
         if point.cmplt(self.bounds.min).any() || point.cmpgt(self.bounds.max).any() {
             return false;
         }
+        if let Some(crossings) = self.crossings(point) {
+            return crossings != 0;
+        }
         let half_angles = self.faces.iter().flat_map(|face| fan(&face.corners)).map(|corners| {
             let [a, b, c] = corners.map(|corner| (corner - point).normalize_or_zero());
             a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
@@ -59,15 +64,50 @@ impl Body {
         half_angles.sum::<f64>().abs() > std::f64::consts::PI
     }
 
+    /// How many more faces a ray leaves by than enters by, unless it grazes an edge.
+    fn crossings(&self, from: Point) -> Option<i32> {
+        const RAY: Point = Point::new(0.3713, 0.5297, 0.7626);
+        const GRAZE: f64 = 1e-12;
+        let mut count = 0;
+        for face in &self.faces {
+            let towards = face.plane.normal.dot(RAY);
+            if towards * (face.plane.offset - face.plane.normal.dot(from)) < 0.0 {
+                continue;
+            }
+            let turn = |[a, b]: [Point; 2]| (a - from).cross(b - from).dot(RAY) * towards.signum();
+            let least = sides(&face.corners).map(turn).fold(f64::INFINITY, f64::min);
+            if least > GRAZE {
+                count += towards.signum() as i32;
+            } else if least >= -GRAZE {
+                return None;
+            }
+        }
+        Some(count)
+    }
+
+    /// Planes that enclose the body, in pairs along its largest faces. They fit a turned element
+    /// far better than its box does.
+    pub fn slabs(&self) -> Vec<Plane> {
+        let mut planes: Vec<Plane> = Vec::new();
+        for face in self.faces.iter().rev() {
+            let normal = face.plane.normal;
+            if planes.iter().all(|known| known.normal.dot(normal).abs() < 0.5) {
+                let corners = self.faces.iter().flat_map(|face| face.corners.iter().copied());
+                let [low, high] = span(corners, normal);
+                planes.push(Plane { normal, offset: high });
+                planes.push(Plane { normal: -normal, offset: -low });
+            }
+        }
+        planes
+    }
+
     /// The part of `cell` that is inside, as convex cells.
     ///
     /// The cell is cut along faces until none crosses a piece, and each piece is then tested at its
     /// middle. So faces that nearly coincide can only mislead about the sliver between them.
     pub fn carve(&self, cell: Cell) -> Vec<Cell> {
-        let mut faces: Vec<Face> =
+        let faces: Vec<Face> =
             self.faces.iter().filter_map(|face| face.within(cell.planes())).collect();
-        // Cutting along the largest faces first makes the fewest pieces.
-        faces.sort_by(|a, b| a.area().total_cmp(&b.area()));
         let (mut inside, mut pending) = (Vec::new(), vec![(cell, faces)]);
         while let Some((cell, mut faces)) = pending.pop() {
             let Some(Face { plane, .. }) = faces.pop() else {
@@ -76,6 +116,10 @@ impl Body {
                 }
                 continue;
             };
+            if !cell.is_cut_by(plane) {
+                pending.push((cell, faces));
+                continue;
+            }
             pending.extend([plane, plane.flipped()].into_iter().filter_map(|side: Plane| {
                 Some((cell.behind(side)?, faces.iter().filter_map(|f| f.behind(side)).collect()))
             }));
@@ -89,12 +133,15 @@ fn rims(triangles: &[[Point; 3]]) -> Vec<Polygon> {
     type Key = [u64; 3];
     // Adding zero makes the two zeros one.
     let key = |point: Point| (point + Point::ZERO).to_array().map(f64::to_bits);
-    let mut balance: BTreeMap<[Key; 2], i32> = BTreeMap::new();
+    let mut edges: Vec<([Key; 2], i32)> = Vec::with_capacity(3 * triangles.len());
     for [a, b] in triangles.iter().flat_map(|triangle| sides(triangle)).map(|side| side.map(key)) {
-        *balance.entry([a.min(b), a.max(b)]).or_default() += b.cmp(&a) as i32;
+        edges.push(if a < b { ([a, b], 1) } else { ([b, a], -i32::from(a != b)) });
     }
+    edges.sort_unstable_by_key(|(edge, _)| *edge);
+    let runs = edges.chunk_by(|a, b| a.0 == b.0);
+    let balance = runs.map(|run| (run[0].0, run.iter().map(|(_, way)| way).sum::<i32>()));
     let mut onward: BTreeMap<Key, Vec<Key>> = BTreeMap::new();
-    for ([a, b], count) in balance.into_iter().filter(|(_, count)| *count != 0) {
+    for ([a, b], count) in balance.filter(|(_, count)| *count != 0) {
         let (from, to) = if count > 0 { (a, b) } else { (b, a) };
         onward.entry(from).or_default().extend((0..count.abs()).map(|_| to));
     }

@@ -1,5 +1,7 @@
 //! Convex polygons and solids, cut by planes.
 
+use std::borrow::Cow;
+
 use perspect_sdk::{Bounds, Mesh, Point};
 
 /// A point this near a plane lies on it, in metres. Above the rounding of map coordinates.
@@ -70,12 +72,15 @@ impl Face {
         Some(Self { plane: self.plane, corners: plane.behind(&self.corners)? })
     }
 
+    /// The part that is in front of none of the planes.
     pub fn within(&self, planes: impl IntoIterator<Item = Plane>) -> Option<Self> {
-        let mut planes = planes.into_iter();
-        planes.try_fold(self.clone(), |face, plane| {
-            let cut = face.corners.iter().any(|&corner| plane.height(corner) > 0.0);
-            if cut { face.behind(plane) } else { Some(face) }
-        })
+        let mut face = Cow::Borrowed(self);
+        for plane in planes {
+            if face.corners.iter().any(|&corner| plane.height(corner) > 0.0) {
+                face = Cow::Owned(face.behind(plane)?);
+            }
+        }
+        Some(face.into_owned())
     }
 
     /// The planes that stand on the sides and look outwards.
@@ -117,6 +122,10 @@ impl Cell {
         self.faces.iter().flat_map(|face| face.corners.iter().copied())
     }
 
+    pub fn is_cut_by(&self, plane: Plane) -> bool {
+        [plane, plane.flipped()].iter().all(|side| self.corners().any(|p| side.height(p) < 0.0))
+    }
+
     /// The part behind a plane.
     pub fn behind(&self, plane: Plane) -> Option<Self> {
         self.corners().find(|&corner| plane.height(corner) < 0.0)?;
@@ -128,7 +137,11 @@ impl Cell {
         let mut rim: Polygon = cell.corners().filter(|&p| plane.height(p) == 0.0).collect();
         let (centre, (u, v)) = (mean(rim.iter().copied()), plane.normal.any_orthonormal_pair());
         let v = v * u.cross(v).dot(plane.normal).signum();
-        let angle = |p: &Point| (*p - centre).dot(v).atan2((*p - centre).dot(u));
+        // Rises with the angle, and is far cheaper.
+        let angle = |p: &Point| {
+            let (x, y) = ((*p - centre).dot(u), (*p - centre).dot(v));
+            (1.0 - x / (x.abs() + y.abs()).max(f64::MIN_POSITIVE)).copysign(y)
+        };
         rim.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
         rim.dedup_by(|a, b| a.distance(*b) <= ON_PLANE);
         if rim.len() >= 3 {
@@ -152,9 +165,15 @@ impl Cell {
     pub fn to_mesh(&self) -> Mesh {
         let mut mesh = Mesh::default();
         for face in &self.faces {
-            let (first, count) = (mesh.vertices.len() as u32, face.corners.len() as u32);
-            mesh.vertices.extend(&face.corners);
-            mesh.triangles.extend((2..count).map(|i| [first, first + i - 1, first + i]));
+            let mut index = |corner: &Point| {
+                let known = mesh.vertices.iter().position(|p| p.abs_diff_eq(*corner, ON_PLANE));
+                known.unwrap_or_else(|| {
+                    mesh.vertices.push(*corner);
+                    mesh.vertices.len() - 1
+                }) as u32
+            };
+            let ring: Vec<u32> = face.corners.iter().map(&mut index).collect();
+            mesh.triangles.extend((2..ring.len()).map(|i| [ring[0], ring[i - 1], ring[i]]));
         }
         mesh
     }

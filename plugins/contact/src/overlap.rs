@@ -55,6 +55,7 @@ pub fn overlap(a: &Body, b: &Body, tolerance: f64) -> Option<Meeting> {
 
 fn shared(a: &Body, b: &Body, room: Cell, tolerance: f64) -> Option<Meeting> {
     let (a, b) = if a.faces.len() <= b.faces.len() { (a, b) } else { (b, a) };
+    let room = a.slabs().into_iter().chain(b.slabs()).try_fold(room, |room, p| room.behind(p))?;
     let cells: Vec<Cell> = a.carve(room).into_iter().flat_map(|cell| b.carve(cell)).collect();
     let thick: Vec<&Cell> = cells.iter().filter(|cell| width(&[cell]) > tolerance).collect();
     let moments = cells.iter().map(Cell::moments);
