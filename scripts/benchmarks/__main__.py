@@ -7,10 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import deck, reload
+from . import clash, deck, reload
 from .harness import Bench
 
-BENCHMARKS = {"deck": deck.run, "reload": reload.run}
+BENCHMARKS = {"clash": clash.run, "deck": deck.run, "reload": reload.run}
 
 
 def main() -> None:
