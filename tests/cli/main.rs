@@ -1,5 +1,6 @@
 //! End-to-end tests, through the command line. They are one binary, so that it links once.
 
+mod analysis;
 mod author;
 mod bim;
 mod c_plugin;
@@ -11,6 +12,7 @@ mod deck;
 mod drawings;
 mod estimating;
 mod faults;
+mod frames;
 mod frozen;
 mod graph;
 mod history;
@@ -28,6 +30,7 @@ mod revisions;
 mod safety;
 mod select;
 mod sheets;
+mod structural;
 mod tables;
 mod watch;
 mod weights;

@@ -124,15 +124,8 @@ impl<'a> Writer<'a> {
                 ),
             }
         });
-        let key = |point: &Point| {
-            format!(
-                "{:?}",
-                point
-                    .to_array()
-                    .map(|it| (it * 1e9).round() as i64)
-                    .map(|nm| nm.saturating_add(500).div_euclid(1000))
-            )
-        };
+        let micrometres = |metres: f64| ((metres * 1e9).round() / 1e3).round() as i64;
+        let key = |point: &Point| format!("{:?}", point.to_array().map(micrometres));
         Self {
             assemblies,
             given,

@@ -1,13 +1,13 @@
 use std::collections::BTreeMap;
 
-use perspect_sdk::glam::DVec2;
+use perspect_geometry::convex_hull_xy;
 use perspect_sdk::prelude::*;
 use serde::Deserialize;
 
 use crate::edges::meeting;
 use crate::grid::{grid_line, level, publish};
 use crate::properties::Properties;
-use crate::region::{nearest, turn};
+use crate::region::nearest;
 
 /// Takes grid lines and levels from the grids and storeys of an IFC model, for `frame`.
 ///
@@ -67,18 +67,17 @@ impl All for IfcGrid {
         };
         let axes = axes(of("IfcGrid"), reach, out);
         let pairs = axes.iter().flat_map(|&a| axes.iter().map(move |&b| (a, b)));
-        let plan =
-            hull(pairs.filter_map(|(a, b)| meeting(a, b, reach)).map(Point::truncate), reach);
-        if plan.len() < 3 {
+        let Some(plan) = convex_hull_xy(pairs.filter_map(|(a, b)| meeting(a, b, reach)), reach)
+        else {
             bail!("the model has no IfcGrid whose straight axes enclose a bay")
-        }
+        };
         let mut planes = Vec::new();
         for (i, [a, b]) in axes.iter().enumerate() {
             let ring = [a.with_z(bottom), b.with_z(bottom), b.with_z(top), a.with_z(top)];
             planes.push((format!("{a:.5} {b:.5}"), grid_line(&format!("({})", i + 1), &ring)));
         }
         for (i, (z, storey)) in storeys.iter().enumerate() {
-            let ring: Vec<_> = plan.iter().map(|point| point.extend(*z)).collect();
+            let ring: Vec<_> = plan.points.iter().map(|point| point.with_z(*z)).collect();
             planes.push((storey.id.to_string(), level(&storey.name, &ring, i == 0)));
         }
         publish(planes, self.properties.as_ref(), self.properties_of.as_ref(), out)
@@ -110,31 +109,4 @@ fn axes<'a>(
         }
     }
     axes
-}
-
-/// The convex hull, without corners that are straight to within `reach`.
-fn hull(points: impl Iterator<Item = DVec2>, reach: f64) -> Vec<DVec2> {
-    let mut points: Vec<_> = points.collect();
-    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    let mut ring = Vec::new();
-    for _ in 0..2 {
-        let mut half: Vec<DVec2> = Vec::new();
-        for &point in &points {
-            while matches!(half[..], [.., a, b] if turn(a, b, point) <= 0.0) {
-                half.pop();
-            }
-            half.push(point);
-        }
-        half.pop();
-        ring.extend(half);
-        points.reverse();
-    }
-    let straight = |ring: &[DVec2], i: usize| {
-        let [a, b, c] = [ring.len() - 1, 0, 1].map(|step| ring[(i + step) % ring.len()]);
-        turn(a, b, c) <= reach * a.distance(c)
-    };
-    while let Some(i) = (0..ring.len()).find(|&i| straight(&ring, i)) {
-        ring.remove(i);
-    }
-    ring
 }

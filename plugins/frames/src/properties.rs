@@ -12,22 +12,13 @@ pub type Properties = BTreeMap<String, Value>;
 /// Gives an assembly the properties that a user wrote. A table or a dotted name is a component.
 pub fn give(feature: &mut Feature, properties: Option<&Properties>) {
     for (path, value) in properties.into_iter().flatten() {
-        match (path.split_once('.'), read(value)) {
+        match (path.split_once('.'), value.clone()) {
             (Some((group, name)), value) => put(feature, group, name, value),
             (None, Value::Table(items)) => {
                 items.into_iter().for_each(|(name, value)| put(feature, path, &name, value));
             }
             (None, value) => feature.set(path, value),
         }
-    }
-}
-
-fn read(value: &Value) -> Value {
-    match value {
-        Value::Table(items) => {
-            Value::Table(items.iter().map(|(name, item)| (name.clone(), read(item))).collect())
-        }
-        other => other.clone(),
     }
 }
 
