@@ -3,9 +3,6 @@
 mod check;
 mod matching;
 mod price;
-// A rate's conditions are the queries of `select`, whose plugin cannot be linked into another.
-#[path = "../../select/src/query/mod.rs"]
-mod query;
 mod row;
 mod totals;
 

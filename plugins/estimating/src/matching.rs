@@ -2,9 +2,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use perspect_sdk::prelude::*;
 use perspect_sdk::units::Dimension;
+use select_query::Query;
 use serde::Deserialize;
 
-use crate::query::Query;
 use crate::row::{Adjustment, HOUR, Kind, Rate, Row, name, text};
 
 pub const ACTIVITY: &str = "Activity";

@@ -2,8 +2,7 @@
 
 use perspect_sdk::prelude::*;
 use perspect_sdk::units::{Dimension, Unit};
-
-use crate::query::Query;
+use select_query::Query;
 
 pub const HOUR: f64 = 3600.0;
 pub const RATE_COLUMNS: [&str; 5] = ["quantity", "unit", "material", "productivity", "crew"];

@@ -1,7 +1,6 @@
 //! Perspectors that pass features on with their ids.
 
 mod merge;
-mod query;
 mod select;
 mod transform;
 

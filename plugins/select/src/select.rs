@@ -1,7 +1,6 @@
 use perspect_sdk::prelude::*;
+use select_query::Query;
 use serde::Deserialize;
-
-use crate::query::Query;
 
 /// Keeps the features that match a query, written in IfcOpenShell's selector syntax.
 ///
