@@ -54,15 +54,19 @@ impl<'a> Frame<'a> {
         geometry: &'g Geometry,
     ) -> Cow<'g, Geometry> {
         let mut geometry = Cow::Borrowed(geometry);
-        if let Some(Conversion { origin, x_axis, scale }) = self.conversion
-            && source::project(view, feature).or(self.project).is_some_and(is_mapped)
-        {
-            let turn = DQuat::from_rotation_z(x_axis.to_angle());
-            let to_map =
-                DAffine3::from_scale_rotation_translation(Point::splat(scale), turn, origin);
-            geometry.to_mut().transform(&to_map.inverse());
+        if let Some(to_local) = self.to_local(view, feature) {
+            geometry.to_mut().transform(&to_local);
         }
         geometry
+    }
+
+    /// What undoes the conversion, if the importer applied one to this feature.
+    pub fn to_local(&self, view: &View, feature: &Feature) -> Option<DAffine3> {
+        let Conversion { origin, x_axis, scale } = self.conversion?;
+        source::project(view, feature).or(self.project).is_some_and(is_mapped).then(|| {
+            let turn = DQuat::from_rotation_z(x_axis.to_angle());
+            DAffine3::from_scale_rotation_translation(Point::splat(scale), turn, origin).inverse()
+        })
     }
 }
 
@@ -73,20 +77,12 @@ impl Conversion {
         let part = |name: &str| number(&format!("MapConversion.{name}"));
         let origin = ["Eastings", "Northings", "OrthogonalHeight"].map(|it| part(it).unwrap_or(0.));
         let x_axis = ["XAxisAbscissa", "XAxisOrdinate"].map(|it| part(it).unwrap_or(0.));
-        // As the importer reads it: `Scale` should include the ratio of the two length units, but
-        // files also leave that out or invert it, and a true scale is near 1.
-        let positive = |name| part(name).filter(|&scale| scale > 0.).unwrap_or(1.);
-        let written = positive("Scale");
-        let units =
-            number("ProjectedCRS.MapUnit").unwrap_or(1.) / number("length_unit").unwrap_or(1.);
-        let scale = [written * units, written, written / units]
-            .into_iter()
-            .min_by(|a, b| a.ln().abs().total_cmp(&b.ln().abs()))?;
+        let positive = |scale: Option<f64>| scale.filter(|&it| it > 0.).unwrap_or(1.);
         Some(Self {
             origin: origin.into(),
             x_axis: DVec2::from(x_axis).normalize_or(DVec2::X),
             // IFC4X3 has a factor for each axis, and IFC4 room for one.
-            scale: scale * positive("FactorX"),
+            scale: positive(number("map_scale")) * positive(part("FactorX")),
         })
     }
 }

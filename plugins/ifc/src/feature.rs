@@ -45,6 +45,11 @@ pub fn describe(model: &Model, definition: &Definition, warnings: &mut Vec<Strin
     for (name, mut table) in layers.into_iter().flatten() {
         feature.components.entry(name).or_default().attributes.append(&mut table);
     }
+    if definition.project.is_some()
+        && let Some(scale) = georeference::scale(model, &feature)
+    {
+        feature.attributes.insert("map_scale".into(), scale.into());
+    }
     feature
 }
 

@@ -68,16 +68,7 @@ pub fn to_map(model: &Model, project: &Feature) -> Option<DAffine3> {
     let number = |name: &str| conversion.attributes.get(name).and_then(Value::as_f64);
     let offset = Point::from_array(OFFSETS.map(|name| number(name).unwrap_or(0.0)));
     let turn = number("XAxisOrdinate").unwrap_or(0.0).atan2(number("XAxisAbscissa").unwrap_or(1.0));
-    // `Scale` should include the change from the project's unit to the map's. Exporters also leave
-    // that out or invert it, and a projection's own scale is always close to one.
-    let map_unit = project.get("ProjectedCRS.MapUnit").and_then(Value::as_f64).unwrap_or(1.0);
-    let (written, units) = (
-        number("Scale").filter(|&scale| scale > 0.0).unwrap_or(1.0),
-        map_unit / model.units.length,
-    );
-    let scale = [written * units, written, written / units]
-        .into_iter()
-        .min_by(|a, b| a.ln().abs().total_cmp(&b.ln().abs()))?;
+    let scale = scale(model, project)?;
     let factors = Point::from_array(
         ["FactorX", "FactorY", "FactorZ"].map(|name| number(name).unwrap_or(1.0)),
     );
@@ -86,6 +77,21 @@ pub fn to_map(model: &Model, project: &Feature) -> Option<DAffine3> {
         DQuat::from_rotation_z(turn),
         offset,
     ))
+}
+
+/// The map's metres to a metre of the model, if the project has a map conversion.
+pub fn scale(model: &Model, project: &Feature) -> Option<f64> {
+    let conversion = project.components.get(COMPONENTS[0])?;
+    let positive = |value: Option<&Value>| {
+        value.and_then(Value::as_f64).filter(|&x| x > 0.0 && x.is_finite()).unwrap_or(1.0)
+    };
+    // `Scale` should include the change from the project's unit to the map's. Exporters also leave
+    // that out or invert it, and a projection's own scale is always close to one.
+    let written = positive(conversion.attributes.get("Scale"));
+    let units = positive(project.get("ProjectedCRS.MapUnit")) / model.units.length;
+    [written * units, written, written / units]
+        .into_iter()
+        .min_by(|a, b| a.ln().abs().total_cmp(&b.ln().abs()))
 }
 
 fn from_conversion(model: &Model, conversion: Entity) -> BTreeMap<String, Table> {

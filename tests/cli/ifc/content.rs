@@ -79,6 +79,8 @@ fn the_project_keeps_the_map_conversion() {
     let attributes = &house.features["project"]["attributes"];
     assert_eq!(attributes["schema"], "IFC4");
     assert_eq!(attributes["ProjectedCRS.Name"], "EPSG:25832");
+    // A `Scale` of 0.001 only turns the model's millimetres into the map's metres.
+    assert_near(&attributes["map_scale"], &[1.], 1e-12);
     for (name, expected) in [("Eastings", 612e3), ("Northings", 5803e3), ("XAxisOrdinate", 0.6)] {
         assert_near(&attributes[format!("MapConversion.{name}")], &[expected], 1e-9);
     }
