@@ -71,6 +71,25 @@ fn a_map_conversion_that_the_importer_applied_is_not_applied_twice() {
 }
 
 #[test]
+fn an_analysis_model_in_map_coordinates_is_turned_back_with_its_loads() {
+    let [plain, mapped] = ["", "params = { map_coordinates = true }"].map(|option| {
+        let model = "[views.model]\nop = 'analysis-model'\nfrom = ['structure']";
+        let project = project(&format!("{option}\n{model}"));
+        project.run(&["export", "model", "analysis.ifc", "--op", "ifc4-structural"]).ok();
+        project.peer("ifc_structural.py", &["analysis.ifc"])
+    });
+    let Some((plain, mapped)) = plain.zip(mapped) else { return };
+    let nodes = plain["nodes"].as_object().unwrap();
+    assert!(nodes.len() >= 12);
+    for (name, node) in nodes {
+        assert_near(&mapped["nodes"][name]["at"], &numbers(&node["at"]), 1e-3);
+    }
+    // The model's x axis is (0.8, 0.6) on the map, so the map's east is (0.8, -0.6) in the model.
+    let wind = numbers(&mapped["cases"]["wind-x"]["resultant"]);
+    assert!((wind[1] / wind[0] + 0.75).abs() < 1e-9, "{wind:?}");
+}
+
+#[test]
 fn topics_select_their_sources_and_look_at_them() {
     let project = project("");
     project.build();
@@ -225,7 +244,7 @@ fn global_ids(file: &str) -> BTreeSet<String> {
     firsts.filter(|(id, _)| id.len() == 22).map(|(id, _)| id.to_owned()).collect()
 }
 
-fn element<'a>(export: &'a Value, id: &str) -> &'a Value {
+pub fn element<'a>(export: &'a Value, id: &str) -> &'a Value {
     let mut elements = export["elements"].as_object().unwrap().values();
     elements.find(|it| it["sets"]["Perspect_Source"]["feature"] == id).unwrap()
 }
@@ -240,17 +259,17 @@ fn degrees_off_centre(topic: &Value, point: &[f64]) -> f64 {
 }
 
 #[track_caller]
-fn assert_near(found: &Value, expected: &[f64], within: f64) {
+pub fn assert_near(found: &Value, expected: &[f64], within: f64) {
     let found = numbers(found);
     assert_eq!(found.len(), expected.len());
     let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < within);
     assert!(close, "{found:?} is not {expected:?}");
 }
 
-fn numbers(list: &Value) -> Vec<f64> {
+pub fn numbers(list: &Value) -> Vec<f64> {
     list.as_array().unwrap().iter().map(|it| it.as_f64().unwrap()).collect()
 }
 
-fn text(value: &Value) -> &str {
+pub fn text(value: &Value) -> &str {
     value.as_str().unwrap()
 }

@@ -42,6 +42,7 @@ def main() -> None:
     report: dict[str, Any] = {
         "errors": [str(statement) for statement in log.statements],
         "elements": {it.GlobalId: describe(it) for it in model.by_type("IfcElement")},
+        "storeys": {it.Name: it.Elevation for it in model.by_type("IfcBuildingStorey")},
         "systems": [it.Name for it in model.by_type("IfcProjectedCRS")],
     }
     metres = ifcopenshell.util.unit.calculate_unit_scale(model)

@@ -7,4 +7,4 @@ mod ifc;
 mod map;
 mod source;
 
-perspect_sdk::plugin!(ifc::Ifc4, bcf::Bcf);
+perspect_sdk::plugin!(ifc::Ifc4, ifc::Ifc4Structural, bcf::Bcf);

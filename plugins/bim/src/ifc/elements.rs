@@ -5,10 +5,10 @@ use serde::Deserialize;
 
 use super::class::{Class, Classes};
 use super::project::{Project, placement};
-use super::properties;
 use super::shape::Shape;
 use super::spatial::Structure;
 use super::step::{Label, Maybe, Ref, Step, Text, record};
+use super::{elevations, properties};
 use crate::guid::Guid;
 use crate::map::Frame;
 use crate::{date, source};
@@ -60,7 +60,7 @@ impl Exporter for Ifc4 {
         let step = &mut file;
         let frame = Frame::of(views, out);
         let project = Project::write(step, &frame);
-        let mut structure = Structure::new(&project);
+        let mut structure = Structure::new(&project, elevations::of(views, &frame));
         let (classes, nothing) = (Classes::new(), Geometry::default());
         let mut written = BTreeMap::new();
         for view in views {

@@ -2,11 +2,14 @@
 
 mod class;
 mod elements;
+mod elevations;
 mod nurbs;
 mod project;
 mod properties;
 mod shape;
 mod spatial;
 mod step;
+mod structural;
 
 pub use elements::Ifc4;
+pub use structural::Ifc4Structural;

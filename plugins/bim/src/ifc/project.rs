@@ -7,18 +7,26 @@ use crate::guid::Guid;
 use crate::map::{Conversion, Frame};
 use crate::source;
 
-/// After the metre.
-const UNITS: [&str; 10] = [
+/// After the metre, the kilogram and the second.
+const UNITS: [&str; 8] = [
     ".AREAUNIT.,$,.SQUARE_METRE.",
     ".VOLUMEUNIT.,$,.CUBIC_METRE.",
     ".PLANEANGLEUNIT.,$,.RADIAN.",
-    ".MASSUNIT.,.KILO.,.GRAM.",
-    ".TIMEUNIT.,$,.SECOND.",
     ".FORCEUNIT.,$,.NEWTON.",
     ".PRESSUREUNIT.,$,.PASCAL.",
     ".POWERUNIT.,$,.WATT.",
     ".ELECTRICCURRENTUNIT.,$,.AMPERE.",
     ".THERMODYNAMICTEMPERATUREUNIT.,$,.KELVIN.",
+];
+
+/// Each with its powers of the metre, the kilogram and the second.
+const DERIVED_UNITS: [(&str, [i8; 3]); 6] = [
+    ("LINEARFORCE", [0, 1, -2]),
+    ("MASSDENSITY", [-3, 1, 0]),
+    ("MASSPERLENGTH", [-1, 1, 0]),
+    ("MODULUSOFELASTICITY", [-1, 1, -2]),
+    ("MOMENTOFINERTIA", [4, 0, 0]),
+    ("VOLUMETRICFLOWRATE", [3, 0, -1]),
 ];
 
 pub struct Project {
@@ -33,7 +41,15 @@ pub struct Project {
 impl Project {
     pub fn write(step: &mut Step, frame: &Frame) -> Self {
         let metre = record!(step, "IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.)");
-        let mut units = vec![metre];
+        let kilogram = record!(step, "IFCSIUNIT(*,.MASSUNIT.,.KILO.,.GRAM.)");
+        let base = [metre, kilogram, record!(step, "IFCSIUNIT(*,.TIMEUNIT.,$,.SECOND.)")];
+        let mut units = base.to_vec();
+        units.extend(DERIVED_UNITS.map(|(name, powers)| {
+            let parts: Vec<_> = (base.iter().zip(powers).filter(|it| it.1 != 0))
+                .map(|(unit, power)| record!(step, "IFCDERIVEDUNITELEMENT({unit},{power})"))
+                .collect();
+            record!(step, "IFCDERIVEDUNIT({},.{name}UNIT.,$)", List(&parts))
+        }));
         units.extend(UNITS.map(|unit| record!(step, "IFCSIUNIT(*,{unit})")));
         let units = record!(step, "IFCUNITASSIGNMENT({})", List(&units));
         let world = axes(step, Point::ZERO);

@@ -13,6 +13,8 @@ const LEVELS: [&str; 3] = ["IfcSite", "IfcBuilding", "IfcBuildingStorey"];
 
 pub struct Structure {
     root: Place,
+    /// By name, for storeys that no source model has.
+    elevations: BTreeMap<String, f64>,
     places: BTreeMap<Guid, Place>,
     /// By the place that they belong to.
     parts: BTreeMap<Guid, (Ref, Vec<Ref>)>,
@@ -29,11 +31,11 @@ pub struct Place {
 }
 
 impl Structure {
-    pub fn new(project: &Project) -> Self {
+    pub fn new(project: &Project, elevations: BTreeMap<String, f64>) -> Self {
         let Project { guid, record, .. } = *project;
         let root = Place { guid, record, placement: None, origin: Point::ZERO };
         let places = BTreeMap::from([(guid, root)]);
-        Self { root, places, parts: BTreeMap::new(), elements: BTreeMap::new() }
+        Self { root, elevations, places, parts: BTreeMap::new(), elements: BTreeMap::new() }
     }
 
     /// The storey that the feature's `storey` attribute names, or else that of its first origin to
@@ -59,6 +61,14 @@ impl Structure {
             place = self.level(step, place, 2, storey, named.unwrap_or_default());
         }
         place
+    }
+
+    /// The building of the feature's first origin to have one, or else a new one.
+    pub fn building(&mut self, step: &mut Step, view: &View, feature: &Feature) -> Place {
+        let above = || view.origins(feature).flat_map(|origin| source::lineage(view, origin));
+        let [site, building] = [0, 1].map(|depth| above().find(|it| it.is_a(LEVELS[depth])));
+        let site = self.level(step, self.root, 0, site, "Site");
+        self.level(step, site, 1, building, "Building")
     }
 
     /// The project, site, building or storey that has been written with this GlobalId.
@@ -92,7 +102,10 @@ impl Structure {
     ) -> Place {
         let guid = model.map_or(parent.guid.child(LEVELS[depth], name), |it| Guid::of(&it.id));
         *self.places.entry(guid).or_insert_with(|| {
-            let elevation = model.and_then(|it| it.get("Elevation")?.as_f64());
+            let elevation = match model {
+                Some(model) => model.get("Elevation").and_then(Value::as_f64),
+                None => self.elevations.get(name).copied(),
+            };
             let elevation = elevation.filter(|z| z.is_finite() && depth == 2);
             let origin = Point::Z * elevation.unwrap_or(0.);
             let placement = placement(step, parent.placement, origin - parent.origin);
