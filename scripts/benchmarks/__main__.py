@@ -7,10 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import clash, deck, reload
+from . import clash, deck, frame, reload
 from .harness import Bench
 
-BENCHMARKS = {"clash": clash.run, "deck": deck.run, "reload": reload.run}
+BENCHMARKS = {"clash": clash.run, "deck": deck.run, "frame": frame.run, "reload": reload.run}
 
 
 def main() -> None:
