@@ -184,6 +184,19 @@ fn nearly_coincident_planes_leave_no_slivers() {
 }
 
 #[test]
+fn planes_at_the_edge_of_the_tolerance_lose_no_floor() {
+    let mut rng = Rng::with_seed(3);
+    for error in [1.5e-4, 4e-4, 2e-3].repeat(10) {
+        let mut assemblies = vec![two_bays()];
+        let mut blur = |at: i32| f64::from(at) + error * (2.0 * rng.f64() - 1.0);
+        let outline = [[0, 0, 3], [12, 0, 3], [6, 4, 3]].map(|corner| corner.map(&mut blur));
+        assemblies.push(("plane", format!("outline = {outline:?}")));
+        let parts = frame(&assemblies, "");
+        assert!(total(of(&parts, "IfcSlab"), "area") > 95.9);
+    }
+}
+
+#[test]
 fn untouched_parts_keep_their_ids_when_a_grid_line_is_inserted_before_them() {
     let before = frame(&[two_bays()], "");
     let after = frame(&[("grid", "x = [0, 2, 6, 12], y = [0, 4], z = [0, 3, 6]".into())], "");

@@ -7,7 +7,7 @@ use perspect_sdk::prelude::*;
 
 use crate::assembly::Assembly;
 use crate::edges::{Wireframe, ordered};
-use crate::region::{Region, encloses, sides, turn, vector_area};
+use crate::region::{Region, encloses, nearest, sides, turn, vector_area};
 
 pub struct Face {
     /// Vertices: the outline anticlockwise, then the holes clockwise.
@@ -40,20 +40,62 @@ pub fn faces(
     let mut found: BTreeMap<Vec<usize>, Face> = BTreeMap::new();
     for (rank, assembly) in assemblies.iter().enumerate() {
         let Some(region) = assembly.region() else { continue };
-        let mut missing = region.area();
-        for face in divide(region, &edges[rank], &held[rank], &wires.vertices) {
-            missing -= face.area;
+        let allowed = reach * region.sides().map(|[a, b]| a.distance(b)).sum::<f64>();
+        let lack = |faces: &[Face]| region.area() - faces.iter().map(|face| face.area).sum::<f64>();
+        let mut faces = divide(region, &edges[rank], &held[rank], &wires.vertices);
+        if lack(&faces).abs() > allowed {
+            let edges = uncrossed(region, &edges[rank], &wires.vertices, reach);
+            faces = divide(region, &edges, &held[rank], &wires.vertices);
+        }
+        let missing = lack(&faces);
+        for face in faces {
             let mut key = face.loops[0].clone();
             key.sort_unstable();
             found.entry(key).or_insert(face).assemblies.push(rank);
         }
-        if missing.abs() > reach * region.sides().map(|[a, b]| a.distance(b)).sum::<f64>() {
+        if missing.abs() > allowed {
             let advice = "planes that nearly coincide may need a larger `tolerance`";
             let message = format!("its faces differ from its area by {missing:.6} m2: {advice}");
             out.warn_about(&assembly.feature.id, message);
         }
     }
     found.into_values().collect()
+}
+
+/// Edges just above and just below a plane may miss each other in space, yet meet seen from above.
+/// Of those, this keeps the one on the outline, or else the one nearer to the plane.
+fn uncrossed(
+    region: &Region,
+    edges: &[[usize; 2]],
+    vertices: &[Point],
+    reach: f64,
+) -> Vec<[usize; 2]> {
+    let mut edges = edges.to_vec();
+    edges.sort_by_cached_key(|edge| {
+        let ends = edge.map(|i| vertices[i]);
+        let outline = region
+            .sides()
+            .any(|side| ends.iter().all(|&end| nearest(side, end).distance(end) <= reach));
+        (!outline, ends.iter().map(|&end| region.height(end).abs()).sum::<f64>().to_bits())
+    });
+    let flat = |edge: [usize; 2]| edge.map(|i| region.flatten(vertices[i]));
+    let straddles = |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| turn(a, b, c) * turn(a, b, d) < 0.0;
+    let touches = |edge: [usize; 2], other: [usize; 2]| {
+        let side = flat(other).map(|end| end.extend(0.0));
+        let ends = edge.into_iter().filter(|end| !other.contains(end));
+        ends.map(|i| region.flatten(vertices[i]).extend(0.0))
+            .any(|end| nearest(side, end).distance(end) < 1e-8)
+    };
+    let clash = |a, b| {
+        touches(a, b) || touches(b, a) || straddles(flat(a), flat(b)) && straddles(flat(b), flat(a))
+    };
+    let mut kept: Vec<[usize; 2]> = Vec::new();
+    for edge in edges {
+        if !kept.iter().any(|&other| clash(edge, other)) {
+            kept.push(edge);
+        }
+    }
+    kept
 }
 
 fn divide(region: &Region, edges: &[[usize; 2]], held: &[usize], vertices: &[Point]) -> Vec<Face> {
