@@ -8,6 +8,7 @@ mod author;
 mod bundle;
 mod changes;
 mod cli;
+mod design;
 mod digest;
 mod files;
 mod graph;

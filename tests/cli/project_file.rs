@@ -89,7 +89,9 @@ fn init_writes_a_project_that_builds() {
 #[test]
 fn every_bundled_operator_has_help_and_examples_that_hold() {
     let project = Project::empty();
-    let operators = project.run(&["ops", "--json"]).ok().json_lines();
+    let mut operators = project.run(&["ops", "--json"]).ok().json_lines();
+    // `design` is the host's own, and its examples are those of the technologies.
+    operators.retain(|operator| operator["name"] != "design");
     for operator in &operators {
         assert!(operator["summary"] != "" && operator["examples"][0].is_string(), "{operator}");
     }

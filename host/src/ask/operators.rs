@@ -24,6 +24,8 @@ pub struct Description {
     pub variadic: bool,
     pub grain: Option<Grain>,
     pub extensions: Vec<String>,
+    pub decides: Option<String>,
+    pub prerequisites: String,
     pub params: Vec<Parameter>,
     /// A composite's inner views.
     pub views: Vec<InnerView>,
@@ -87,6 +89,8 @@ pub fn describe(operator: &Operator, catalog: &Catalog) -> Description {
         inputs: info.inputs,
         variadic: info.variadic,
         extensions: info.extensions,
+        decides: info.decides,
+        prerequisites: info.prerequisites,
     }
 }
 

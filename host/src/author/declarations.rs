@@ -136,7 +136,7 @@ fn call_on_nothing(call: &Call) -> Result<(), Fault> {
     let (operator, params) = (call.info.name.as_str(), Bytes::new(&call.encoded));
     let (token, mut grant) = (format!("{operator} {}", hex(&call.encoded)), Grant::default());
     let request = match call.info.kind {
-        Kind::Perspector => Request::Run(Run {
+        Kind::Perspector | Kind::Technology => Request::Run(Run {
             operator,
             view: &call.view,
             params,

@@ -12,7 +12,9 @@ use crate::digest::from_hex;
 use crate::graph::Builder;
 use crate::plan::Plan;
 use crate::plugin::{Catalog, Definition, Operator};
-use crate::project::{ExportDef, Name, Node, Origin, Project, ViewDef, literal};
+use crate::project::{
+    Choice, ExportDef, Grouping, MAIN, Name, Node, Origin, Project, Signature, ViewDef, literal,
+};
 use crate::store::{Snapshot, Store};
 
 const RESULT: &str = "example result";
@@ -36,6 +38,7 @@ pub fn check(operator: &Operator, text: &str, catalog: &Catalog, verbose: bool) 
     let example = Node::parse(&format!("example of {}", operator.name), text.into())?;
     example.only(&[
         "params",
+        "before",
         "given",
         "expect",
         "warnings",
@@ -140,6 +143,29 @@ fn project(operator: &Operator, example: &Node, mut project: Project) -> Result<
             return Ok(project);
         }
         Kind::Perspector => Origin::Operator(op),
+        Kind::Technology => {
+            let first = literal::feature(
+                example.require("given")?.items().first().context("`given` is empty")?,
+                &["input"],
+            )?;
+            let signature =
+                Signature { reason: String::new(), author: "example".into(), date: String::new() };
+            for technology in
+                example.list("before", Node::text)?.into_iter().chain([operator.name.as_str()])
+            {
+                project.decisions.choices.push(Choice {
+                    view: name(RESULT),
+                    alternative: MAIN.into(),
+                    ids: vec![first.id.clone()],
+                    names: BTreeMap::new(),
+                    technology: technology.into(),
+                    committed: true,
+                    group: Grouping::Similar,
+                    signature: signature.clone(),
+                });
+            }
+            Origin::Operator(name(crate::design::OPERATOR))
+        }
         Kind::Importer => Origin::Import {
             files: vec![name(&write_file(operator, example, &project)?)],
             op: Some(op),

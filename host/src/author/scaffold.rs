@@ -17,6 +17,7 @@ type Files = &'static [(&'static str, &'static str)];
 /// An operator is called `{{name}}-WORD`, with a word that ends no other operator's name.
 pub const KINDS: &[(&str, Files)] = &[
     ("perspector", &[("src/lib.rs", include_str!("templates/perspector.rs"))]),
+    ("technology", &[("src/lib.rs", include_str!("templates/technology.rs"))]),
     ("importer", &[("src/lib.rs", include_str!("templates/importer.rs"))]),
     ("exporter", &[("src/lib.rs", include_str!("templates/exporter.rs"))]),
     (

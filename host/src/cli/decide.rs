@@ -60,7 +60,7 @@ pub struct Accept {
 }
 
 #[derive(Args)]
-struct Author {
+pub struct Author {
     /// Who decides [default: git's user.name, or the login name]
     #[arg(long, env = "PERSPECT_AUTHOR")]
     author: Option<String>,
@@ -191,7 +191,7 @@ impl Accept {
 }
 
 impl Author {
-    fn sign(&self, root: &Path, reason: &str) -> Result<Signature> {
+    pub fn sign(&self, root: &Path, reason: &str) -> Result<Signature> {
         let git = || {
             String::from_utf8(
                 Command::new("git")

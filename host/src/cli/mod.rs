@@ -2,6 +2,7 @@
 
 mod build;
 mod decide;
+mod design;
 mod diff;
 mod export;
 mod history;
@@ -90,6 +91,9 @@ enum Command {
     Override(decide::Overrides),
     /// Confirm a manual view, or overrides, after what they rest on has changed
     Accept(decide::Accept),
+    /// Explore, choose and commit technologies for the entities of a design
+    #[command(subcommand)]
+    Design(design::Command),
     /// List the revisions
     Log(history::Log),
     /// Name a revision, which also keeps it from gc
@@ -152,6 +156,7 @@ fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCod
         Command::Impact(subject) => subject.run(cx, true).map(|()| true),
         Command::Override(command) => command.run(cx).map(|()| true),
         Command::Accept(accept) => accept.run(cx).map(|()| true),
+        Command::Design(command) => command.run(cx),
         Command::Log(log) => log.run(cx).map(|()| true),
         Command::Tag(tag) => tag.run(cx).map(|()| true),
         Command::Gc(gc) => gc.run(cx).map(|()| true),

@@ -62,8 +62,10 @@ fn kind(operator: &Description) -> String {
 /// One sentence on where the operator is from and what it takes.
 fn facts(operator: &Description) -> String {
     let home = operator.plugin.as_ref().zip(operator.version.as_ref());
-    let home = home
-        .map_or("this project".into(), |(plugin, version)| format!("plugin {plugin} {version}"));
+    let home = home.map_or(
+        if operator.views.is_empty() { "the host" } else { "this project" }.into(),
+        |(plugin, version)| format!("plugin {plugin} {version}"),
+    );
     let mut facts = format!("Kind: {}, from {home}.", kind(operator));
     if !operator.inputs.is_empty() {
         facts += &format!(
@@ -74,6 +76,9 @@ fn facts(operator: &Description) -> String {
     }
     if let Some(grain) = operator.grain {
         facts += &format!(" Grain: {}.", word(grain));
+    }
+    if let Some(decides) = &operator.decides {
+        facts += &format!(" Decides: {decides}. Prerequisites: {}.", operator.prerequisites);
     }
     if !operator.extensions.is_empty() {
         facts += &format!(" Files: .{}.", operator.extensions.join(", ."));

@@ -172,7 +172,7 @@ impl Job<'_> {
             }
         };
         let (mut drafts, mut units) = (Vec::new(), Vec::new());
-        for (index, (UnitResult { made, mut notes }, (key, element))) in
+        for (index, (UnitResult { made, mut notes, .. }, (key, element))) in
             results.into_iter().zip(batch).enumerate()
         {
             let Ok([wire::Made { body: Some(body), .. }]) = <[_; 1]>::try_from(made) else {

@@ -3,6 +3,7 @@
 mod assemble;
 mod batch;
 mod compare;
+pub mod design;
 mod export;
 mod finish;
 mod grain;
@@ -175,6 +176,7 @@ impl Job<'_> {
             Work::Perspect(calls) => self.perspect(calls),
             Work::Written(features) => self.written(features, |_| Vec::new()),
             Work::Diff { since } => self.compare(since.as_deref()),
+            Work::Design(design) => self.design(design),
             Work::Unreadable(why) => Err(failed(None, why)),
         };
         self.stage.calls().iter().for_each(|call| call.plugin.rest());

@@ -64,6 +64,20 @@ pub fn current(
                 Err(error) => return (recipe, Err(error)),
             }
         }
+        Work::Design(design) => {
+            let chosen = design.technologies.iter().filter(|known| {
+                design.choices.iter().any(|choice| choice.technology == known.name())
+            });
+            recipe.steps = chosen.map(|technology| step(&technology.call)).collect();
+            recipe.other.extend([
+                ("the technologies on offer".into(), super::design::knowledge(design)),
+                (
+                    "its requirements".into(),
+                    Digest::of_value(&(&design.requirements, &design.classes)),
+                ),
+                ("its choices".into(), Digest::of_value(&design.choices)),
+            ]);
+        }
         Work::Perspect(_) => {}
     }
     (recipe, Ok(Granted::new(granted)))

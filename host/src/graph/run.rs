@@ -164,7 +164,7 @@ impl Job<'_> {
             other => return Err(not_units(&other, owners.len())),
         };
         let mut drafts = Vec::with_capacity(results.len());
-        for (index, (UnitResult { made, notes: said }, mut own)) in
+        for (index, (UnitResult { made, notes: said, .. }, mut own)) in
             results.into_iter().zip(members).enumerate()
         {
             let unit = owners[index];

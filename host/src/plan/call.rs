@@ -37,34 +37,11 @@ impl Call {
         else {
             return Err(wrong_kind(operator, at, kind));
         };
-        check_names(given, info.params.iter().map(|param| param.name.as_str()))?;
-        let (mut params, mut bare) = (BTreeMap::new(), BTreeMap::new());
-        for param in &info.params {
-            let settings = if param.setting { project.settings.as_slice() } else { &[] };
-            let written = given.iter().chain(settings).find(|(name, _)| name.text == param.name);
-            let value = match (written, &param.default) {
-                (Some((_, node)), _) => node.value(&param.kind),
-                (None, Some(default)) => Node::from_value(default, &at.place).value(&param.kind),
-                (None, None) if param.optional => continue,
-                (None, None) => {
-                    let problem = at.place.problem(format_args!(
-                        "`{}` needs the parameter `{}`",
-                        info.name, param.name
-                    ));
-                    return Err(problem.hint(format_args!(
-                        "it is {}. {}",
-                        describe_type(&param.kind),
-                        param.help
-                    )));
-                }
-            };
-            let value = value.map_err(|problem| Problem {
-                message: format!("parameter `{}`: {}", param.name, problem.message),
-                ..problem
-            })?;
-            bare.insert(&param.name, without_units(&value, &param.kind));
-            params.insert(param.name.clone(), value);
-        }
+        let params = bind(info, at, given, project)?;
+        let bare = info.params.iter().filter_map(|param| {
+            Some((&param.name, without_units(params.get(&param.name)?, &param.kind)))
+        });
+        let bare: BTreeMap<_, _> = bare.collect();
         let call = Self {
             view: view.into(),
             plugin: plugin.clone(),
@@ -90,6 +67,43 @@ impl Call {
     pub fn label(&self) -> String {
         format!("operator `{}` of plugin `{}`", self.info.name, self.plugin.manifest.name)
     }
+}
+
+/// The value of each parameter: as given, from the project's settings, or its default.
+pub fn bind(
+    info: &OperatorInfo,
+    at: &Name,
+    given: &[(Name, Node)],
+    project: &Project,
+) -> Result<BTreeMap<String, Value>, Problem> {
+    check_names(given, info.params.iter().map(|param| param.name.as_str()))?;
+    let mut params = BTreeMap::new();
+    for param in &info.params {
+        let settings = if param.setting { project.settings.as_slice() } else { &[] };
+        let written = given.iter().chain(settings).find(|(name, _)| name.text == param.name);
+        let value = match (written, &param.default) {
+            (Some((_, node)), _) => node.value(&param.kind),
+            (None, Some(default)) => Node::from_value(default, &at.place).value(&param.kind),
+            (None, None) if param.optional => continue,
+            (None, None) => {
+                let problem = at
+                    .place
+                    .problem(format_args!("`{}` needs the parameter `{}`", info.name, param.name));
+                return Err(problem.hint(format_args!(
+                    "it is {}. {}",
+                    describe_type(&param.kind),
+                    param.help
+                )));
+            }
+        };
+        let value = value.map_err(|problem| Problem {
+            message: format!("parameter `{}`: {}", param.name, problem.message),
+            ..problem
+        })?;
+
+        params.insert(param.name.clone(), value);
+    }
+    Ok(params)
 }
 
 pub fn check_names<'a>(
@@ -126,6 +140,9 @@ pub fn check_settings(project: &Project, catalog: &Catalog) -> Result<(), Proble
 fn wrong_kind(operator: &Operator, at: &Name, wanted: Kind) -> Problem {
     let words = |kind| match kind {
         Kind::Perspector => ("a perspector", "use it in a view with `from`"),
+        Kind::Technology => {
+            ("a technology", "use it with `perspect design`, on a view with `op = \"design\"`")
+        }
         Kind::Importer => ("an importer", "use it in a view with `import = \"FILE\"`"),
         Kind::Exporter => ("an exporter", "use it under [exports]"),
     };

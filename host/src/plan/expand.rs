@@ -6,8 +6,9 @@ use std::sync::Arc;
 use perspect_sdk::Value;
 use perspect_sdk::wire::Kind;
 
-use super::call::{Call, check_names};
+use super::call::{Call, bind, check_names};
 use super::{Plan, Stage, Work};
+use crate::design::Design;
 use crate::files;
 use crate::plugin::{Catalog, Definition, Operator, Plugin, SIGNATURE_BYTES};
 use crate::problem::{Place, Problem};
@@ -125,10 +126,7 @@ impl Graph<'_> {
                     let used = Use { view: &full, stage: name, output, plugin, place, arguments };
                     return self.open(operator, composite, op, sources, used);
                 }
-                let call = Call::new(name, operator, Kind::Perspector, op, &params, self.project)?;
-                let inputs: Vec<_> = call.info.inputs.iter().map(String::as_str).collect();
-                check_inputs(op, &inputs, call.info.variadic, sources.len())?;
-                (op.text.clone(), Work::Perspect(vec![call]))
+                (op.text.clone(), self.operate(name, operator, op, &params, sources.len())?)
             }
         };
         let manual = matches!(view.origin, Origin::Import { .. } | Origin::Written(_))
@@ -184,6 +182,42 @@ impl Graph<'_> {
         self.stages[output].op.clone_from(&op.text);
         self.open.pop();
         Ok(output)
+    }
+
+    fn operate(
+        &self,
+        name: &str,
+        operator: &Operator,
+        op: &Name,
+        params: &[(Name, Node)],
+        sources: usize,
+    ) -> Result<Work> {
+        let work = match operator.info().filter(|_| operator.plugin.is_none()) {
+            Some(info) => Work::Design(Box::new(Design::new(
+                name,
+                op,
+                bind(info, op, params, self.project)?,
+                self.catalog,
+                self.project,
+            )?)),
+            None => Work::Perspect(vec![Call::new(
+                name,
+                operator,
+                Kind::Perspector,
+                op,
+                params,
+                self.project,
+            )?]),
+        };
+        if let Some(info) = operator.info() {
+            check_inputs(
+                op,
+                &Vec::from_iter(info.inputs.iter().map(String::as_str)),
+                info.variadic,
+                sources,
+            )?;
+        }
+        Ok(work)
     }
 
     fn import(

@@ -7,11 +7,12 @@ mod fuse;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 pub use call::Call;
 pub use export::Export;
 use perspect_sdk::Feature;
 
+use crate::design::Design;
 use crate::plugin::Catalog;
 use crate::problem::{Place, suggest};
 use crate::project::{Override, Project};
@@ -48,6 +49,7 @@ pub enum Work {
     /// A perspector of any grain, then any `each` perspectors that are fused to it.
     Perspect(Vec<Call>),
     Written(Vec<Feature>),
+    Design(Box<Design>),
     Diff {
         since: Option<String>,
     },
@@ -67,6 +69,18 @@ impl Plan {
             let stage =
                 stage.ok_or_else(|| view.place.unknown("view", &view.text, plan.names_like("")))?;
             plan.stages[stage].overrides.push(decision.clone());
+        }
+        for view in project.decisions.choices.iter().map(|choice| &choice.view) {
+            let designs = || {
+                plan.stages
+                    .iter()
+                    .filter(|stage| matches!(stage.work, Work::Design(_)))
+                    .map(|stage| stage.name.as_str())
+            };
+            ensure!(
+                designs().any(|name| name == view.text),
+                view.place.unknown("design view", &view.text, designs())
+            );
         }
         let exported =
             project.exports.iter().flat_map(|export| &export.views).map(|view| view.text.as_str());

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 use perspect_sdk::wire::{Kind, OperatorInfo};
 
 use super::Plugin;
+use crate::design::Schemas;
 use crate::problem::Problem;
 use crate::project::{Composite, Name, Node, Project};
 
@@ -16,13 +17,14 @@ pub struct Catalog {
     pub plugins: Vec<Arc<Plugin>>,
     /// In order of name.
     pub operators: Vec<Operator>,
+    pub schemas: Schemas,
     replace: Vec<(Name, Name)>,
 }
 
 #[derive(Clone)]
 pub struct Operator {
     pub name: String,
-    /// `None` for a composite of the project's own.
+    /// `None` for a composite of the project's own, and for `design`, which is the host's.
     pub plugin: Option<Arc<Plugin>>,
     pub definition: Definition,
 }
@@ -48,6 +50,7 @@ impl Catalog {
         };
         let mut operators: Vec<_> =
             project.composites.iter().map(|own| composite(None, own.clone())).collect();
+        let mut documents = Vec::new();
         for plugin in &plugins {
             operators.extend(plugin.manifest.operators.iter().map(|info| Operator {
                 name: info.name.clone(),
@@ -56,15 +59,25 @@ impl Catalog {
             }));
             for text in &plugin.manifest.composites {
                 let name = format!("plugin {}", plugin.manifest.name);
-                let read = Node::parse(&name, text.clone()).and_then(|file| Composite::all(&file));
+                let read = Node::parse(&name, text.clone()).and_then(|file| {
+                    documents.push((plugin.manifest.name.as_str(), file.clone()));
+                    Composite::all(&file)
+                });
                 let read = read.with_context(|| format!("{name} has a faulty composite"))?;
                 operators.extend(
                     read.into_iter().map(|one| composite(Some(plugin.clone()), Arc::new(one))),
                 );
             }
         }
+        let schemas = Schemas::read(&documents)?;
+        let design = Arc::new(schemas.operator());
+        operators.push(Operator {
+            name: design.name.clone(),
+            plugin: None,
+            definition: Definition::Code(design),
+        });
         operators.sort_by_cached_key(|operator| (operator.name.clone(), operator.path()));
-        let catalog = Self { plugins, operators, replace: project.replace.clone() };
+        let catalog = Self { plugins, operators, schemas, replace: project.replace.clone() };
         for (name, with) in &catalog.replace {
             if !catalog.operators.iter().any(|operator| operator.is_called(&name.text)) {
                 bail!(catalog.unknown(name));

@@ -1,4 +1,4 @@
-//! `decisions.toml`: people's overrides, and the sources that they accepted for manual views.
+//! `decisions.toml`: people's overrides, design choices, and the sources that they accepted for manual views.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -10,6 +10,7 @@ use perspect_sdk::{Feature, FeatureId};
 use serde::Serialize;
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, value};
 
+use super::choices::Choice;
 use super::node::{Name, Node};
 use crate::digest::Digest;
 use crate::files;
@@ -21,6 +22,9 @@ const FORMAT: i64 = 1;
 #[derive(Debug, Clone, Default)]
 pub struct Decisions {
     pub overrides: Vec<Override>,
+    pub choices: Vec<Choice>,
+    /// Views, each with an alternative that must stay as it is.
+    anchors: Vec<(String, String)>,
     /// For each manual view, the digest of each source as it was when a person accepted the view.
     pub accepted: BTreeMap<String, BTreeMap<String, String>>,
 }
@@ -68,7 +72,7 @@ impl Decisions {
         }
         let file = Node::read(&root.join(FILE), FILE)?;
         file.check_format(FORMAT)?;
-        file.only(&["format", "overrides", "accepted"])?;
+        file.only(&["format", "overrides", "accepted", "choices", "anchors"])?;
         let mut accepted = BTreeMap::new();
         for (view, node) in file.table("accepted")? {
             let sources =
@@ -77,7 +81,19 @@ impl Decisions {
                 .map(|(source, digest)| Ok((source.text.clone(), digest.text()?.to_owned())));
             accepted.insert(view.text.clone(), sources.collect::<Result<_, Problem>>()?);
         }
-        Ok(Self { overrides: file.list("overrides", Override::read)?, accepted })
+        let anchors = file.list("anchors", |node| {
+            Ok((node.require("view")?.text()?.into(), node.require("alternative")?.text()?.into()))
+        })?;
+        Ok(Self {
+            overrides: file.list("overrides", Override::read)?,
+            choices: file.list("choices", Choice::read)?,
+            anchors,
+            accepted,
+        })
+    }
+
+    pub fn is_anchored(&self, view: &str, alternative: &str) -> bool {
+        self.anchors.contains(&(view.into(), alternative.into()))
     }
 }
 
@@ -93,11 +109,7 @@ impl Override {
                 .problem("an override needs `exclude = true` or `set = { ... }`"));
         }
         set.iter().try_for_each(|(_, node)| node.value(&ParamType::Any).map(drop))?;
-        let signature = Signature {
-            reason: text("reason")?,
-            author: text("author")?,
-            date: node.optional("date", Node::text)?.unwrap_or_default().into(),
-        };
+        let signature = Signature::read(node)?;
         Ok(Self {
             view: node.require("view")?.name()?,
             id: text("id")?.into(),
@@ -116,6 +128,17 @@ impl Override {
                 (path.text.clone(), node.value(&ParamType::Any).unwrap_or_default())
             })
             .collect()
+    }
+}
+
+impl Signature {
+    pub(super) fn read(node: &Node) -> Result<Self, Problem> {
+        let text = |key| Ok::<_, Problem>(node.require(key)?.text()?.to_owned());
+        Ok(Self {
+            reason: text("reason")?,
+            author: text("author")?,
+            date: node.optional("date", Node::text)?.unwrap_or_default().into(),
+        })
     }
 }
 
@@ -177,7 +200,7 @@ impl Editor {
             format!("format = {FORMAT}\n")
         };
         let mut document: DocumentMut = text.parse()?;
-        if let Some(item) = document.get_mut("overrides") {
+        for (_, item) in document.iter_mut().filter(|(_, item)| item.is_array()) {
             *item =
                 std::mem::take(item).into_array_of_tables().map_or(Item::None, Item::ArrayOfTables);
         }
@@ -201,7 +224,7 @@ impl Editor {
         }
         sign(&mut table, signature);
         table["seen"] = value(seen.to_toml());
-        if let Some(overrides) = self.overrides() {
+        if let Some(overrides) = self.tables("overrides") {
             overrides.push(table);
         }
     }
@@ -209,7 +232,7 @@ impl Editor {
     /// Gives a feature's overrides another id, or another record of what was seen.
     pub fn update(&mut self, view: &str, id: &FeatureId, new_id: &FeatureId, seen: Option<&Seen>) {
         for table in self
-            .overrides()
+            .tables("overrides")
             .into_iter()
             .flat_map(ArrayOfTables::iter_mut)
             .filter(|table| is_about(table, view, id))
@@ -220,7 +243,7 @@ impl Editor {
     }
 
     pub fn remove(&mut self, view: &str, id: &FeatureId) {
-        if let Some(overrides) = self.overrides() {
+        if let Some(overrides) = self.tables("overrides") {
             overrides.retain(|table| !is_about(table, view, id));
         }
     }
@@ -250,8 +273,8 @@ impl Editor {
         files::write_atomically(&self.path, self.document.to_string().as_bytes())
     }
 
-    fn overrides(&mut self) -> Option<&mut ArrayOfTables> {
-        self.document["overrides"].or_insert(toml_edit::array()).as_array_of_tables_mut()
+    pub(super) fn tables(&mut self, key: &str) -> Option<&mut ArrayOfTables> {
+        self.document[key].or_insert(toml_edit::array()).as_array_of_tables_mut()
     }
 }
 
@@ -260,7 +283,7 @@ fn is_about(table: &Table, view: &str, id: &FeatureId) -> bool {
     text("view") == Some(view) && text("id") == Some(id.as_str())
 }
 
-fn sign(table: &mut dyn TableLike, signature: &Signature) {
+pub(super) fn sign(table: &mut dyn TableLike, signature: &Signature) {
     for (key, text) in
         [("reason", &signature.reason), ("author", &signature.author), ("date", &signature.date)]
     {
@@ -269,7 +292,7 @@ fn sign(table: &mut dyn TableLike, signature: &Signature) {
 }
 
 /// Sets a value, and keeps the comments around the old one.
-fn replace(table: &mut dyn TableLike, key: &str, mut new: toml_edit::Value) {
+pub(super) fn replace(table: &mut dyn TableLike, key: &str, mut new: toml_edit::Value) {
     match table.get_mut(key).and_then(Item::as_value_mut) {
         Some(old) => {
             *new.decor_mut() = old.decor().clone();

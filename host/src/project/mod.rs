@@ -1,5 +1,6 @@
 //! The project file, read but not yet checked against any operator.
 
+mod choices;
 mod composite;
 mod decisions;
 pub mod literal;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+pub use choices::{Choice, Grouping, MAIN};
 pub use composite::Composite;
 pub use decisions::{Decisions, Editor, Override, Seen, Signature};
 pub use node::{Data, Name, Node};

@@ -1,7 +1,7 @@
 //! Write perspectors, importers and exporters for Perspect.
 //!
 //! An operator is a struct of parameters that derives [`Params`] and implements one of [`Each`],
-//! [`Near`], [`Related`], [`Group`], [`Join`], [`All`], [`Reader`], [`Importer`] or [`Exporter`].
+//! [`Near`], [`Related`], [`Group`], [`Join`], [`All`], [`Technology`], [`Reader`], [`Importer`] or [`Exporter`].
 //! [`plugin!`] exports a list of them.
 
 mod error;
@@ -13,6 +13,7 @@ mod operator;
 mod output;
 mod packed;
 mod param;
+mod technology;
 pub mod units;
 mod value;
 pub mod wire;
@@ -28,15 +29,16 @@ pub use operator::{
 pub use output::Output;
 pub use param::{Angle, Area, Length, Param, Params, Volume};
 pub use perspect_sdk_macros::{Choice, Params};
+pub use technology::{Context, Technology, Verdict};
 pub use value::Value;
 pub use wire::Nearness;
 
 /// What nearly every operator needs.
 pub mod prelude {
     pub use crate::{
-        All, Angle, Area, Bounds, Choice, Each, Error, Exporter, Feature, FeatureId, Geometry,
-        Group, Importer, Join, Length, Mesh, Near, Nearness, Output, Params, Point, Polyline,
-        Reader, Related, Result, Source, Value, View, Volume, bail,
+        All, Angle, Area, Bounds, Choice, Context, Each, Error, Exporter, Feature, FeatureId,
+        Geometry, Group, Importer, Join, Length, Mesh, Near, Nearness, Output, Params, Point,
+        Polyline, Reader, Related, Result, Source, Technology, Value, Verdict, View, Volume, bail,
     };
 }
 

@@ -1,6 +1,6 @@
 use std::fmt::Display;
 
-use crate::wire::{Note, Severity};
+use crate::wire::{Note, Severity, Verdict};
 use crate::{Feature, FeatureId};
 
 /// Collects what one unit of work makes, and its warnings.
@@ -15,6 +15,7 @@ pub struct Output {
     pub(crate) group: Option<String>,
     pub(crate) drafts: Vec<Draft>,
     pub(crate) notes: Vec<Note>,
+    pub(crate) verdict: Option<Verdict>,
 }
 
 #[derive(Debug)]

@@ -84,7 +84,7 @@ fn build<T: Importer>(importer: &T, model: &mut T::Model, load: &Load) -> Result
             (feature.geometry, feature.representations) = (Geometry::default(), BTreeMap::new());
         }
         let made = Made { body: Some(wire::encode(&feature).into()), ..Made::default() };
-        results.push(UnitResult { made: vec![made], notes: out.notes });
+        results.push(UnitResult { made: vec![made], notes: out.notes, verdict: None });
     }
     Ok(Reply::Units(results))
 }

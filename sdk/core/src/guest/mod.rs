@@ -103,7 +103,7 @@ pub struct Entry {
 /// `Kind` only keeps the blanket implementations apart: the compiler infers it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an operator",
-    note = "implement one of Each, Near, Related, Group, Join, All, Reader, Importer or Exporter"
+    note = "implement one of Each, Near, Related, Group, Join, All, Technology, Reader, Importer or Exporter"
 )]
 pub trait Register<Kind> {
     const ENTRY: Entry;

@@ -6,10 +6,12 @@ use std::collections::BTreeMap;
 use super::copy::{self, Generic, Part};
 use super::{Entry, Register, params, transport, wrong_kind};
 use crate::wire::{
-    self, Grain, Made, Nearness, OperatorInfo, Reply, Request, Run, Severity, Unit, UnitResult,
+    self, Grain, Kind, Made, Nearness, OperatorInfo, Reply, Request, Run, Severity, Unit,
+    UnitResult,
 };
 use crate::{
-    All, Each, Error, Feature, FeatureId, Group, Join, Near, Output, Params, Related, Result, bail,
+    All, Context, Each, Error, Feature, FeatureId, Group, Join, Near, Output, Params, Related,
+    Result, Technology, bail,
 };
 
 pub struct OfGrain<const GRAIN: u8>;
@@ -93,6 +95,30 @@ impl<T: Join> Register<OfGrain<5>> for T {
     };
 }
 
+impl<T: Technology> Register<OfGrain<6>> for T {
+    const ENTRY: Entry = Entry {
+        name: T::NAME,
+        describe: || OperatorInfo {
+            kind: Kind::Technology,
+            decides: Some(T::DECIDES.into()),
+            prerequisites: T::PREREQUISITES.into(),
+            ..T::describe()
+        },
+        answer: |request| {
+            run(request, Grain::Related, |op: &T, inputs, out| {
+                let mut entity = subject(inputs)?.clone();
+                let context = Context {
+                    entities: input(inputs, 1),
+                    governing: input(inputs, 2).first().copied(),
+                };
+                out.verdict = Some(op.apply(&mut entity, &context, out)?);
+                out.replace(entity);
+                Ok(())
+            })
+        },
+    };
+}
+
 fn describe<T: Params>(grain: Grain, default_inputs: &[&str]) -> OperatorInfo {
     let mut info = OperatorInfo { grain, ..T::describe() };
     if info.inputs.is_empty() {
@@ -153,6 +179,7 @@ fn run_units(batch: &Run, grain: Grain, work: Work) -> Result<Reply> {
             work(&inputs, &mut out).and_then(|()| finish(unit, &inputs, &generic.copy, &mut out));
         let made = made.unwrap_or_else(|error| {
             out.drafts.clear();
+            out.verdict = None;
             out.note(
                 if grain == Grain::All { Severity::Error } else { Severity::Warning },
                 None,
@@ -160,7 +187,11 @@ fn run_units(batch: &Run, grain: Grain, work: Work) -> Result<Reply> {
             );
             Vec::new()
         });
-        results.push(UnitResult { made, notes: std::mem::take(&mut out.notes) });
+        results.push(UnitResult {
+            made,
+            notes: std::mem::take(&mut out.notes),
+            verdict: out.verdict.take(),
+        });
         // No other unit is about this feature, and freeing it now keeps the heap small and warm.
         if let Some(&own) = unit.inputs.iter().flatten().next() {
             decoded[own as usize].take();

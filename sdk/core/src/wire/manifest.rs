@@ -11,7 +11,7 @@ pub struct Manifest {
     pub version: String,
     pub description: String,
     pub operators: Vec<OperatorInfo>,
-    /// TOML documents of `[composites.NAME]` tables.
+    /// TOML documents of `composites`, `components`, `classes` and `roles` tables.
     pub composites: Vec<String>,
 }
 
@@ -34,6 +34,10 @@ pub struct OperatorInfo {
     pub nearness: Nearness,
     /// For exporters: whether it wants to know where its features came from.
     pub origins: bool,
+    /// For technologies: the design component that it fills. By default, one of its own name.
+    pub decides: Option<String>,
+    /// For technologies: a boolean combination of technologies and classes.
+    pub prerequisites: String,
     pub params: Vec<ParamInfo>,
     /// For importers and exporters: lower-case file extensions without the dot.
     pub extensions: Vec<String>,
@@ -48,6 +52,7 @@ pub struct OperatorInfo {
 pub enum Kind {
     #[default]
     Perspector,
+    Technology,
     Importer,
     Exporter,
 }

@@ -87,6 +87,21 @@ pub struct UnitResult {
     pub made: Vec<Made>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<Note>,
+    /// From a technology.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<Verdict>,
+}
+
+/// Whether a technology applies to an entity, and why.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Verdict {
+    pub applies: bool,
+    pub reason: String,
+    /// The requirements that it answers for.
+    pub meets: Vec<String>,
+    /// In a `same` group, the member with the greatest governs.
+    pub demand: Option<f64>,
 }
 
 /// One output feature.

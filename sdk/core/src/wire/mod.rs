@@ -8,7 +8,7 @@ mod message;
 pub use manifest::{Grain, Kind, Manifest, Nearness, OperatorInfo, ParamInfo, ParamType};
 pub use message::{
     Element, Encoded, Export, File, Load, Made, Note, Reply, Request, Run, Severity, Unit,
-    UnitResult, ViewData,
+    UnitResult, Verdict, ViewData,
 };
 use serde::{Deserialize, Serialize};
 

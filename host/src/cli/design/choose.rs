@@ -1,0 +1,163 @@
+//! `design apply`, `commit` and `undo`
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Context as _, Result, anyhow, ensure};
+use clap::Args;
+use perspect_sdk::FeatureId;
+use serde_json::json;
+
+use super::studio::Studio;
+use super::{Context, Subject, cases};
+use crate::cli::decide::Author;
+use crate::design::{Technology, applied};
+use crate::problem::suggest;
+use crate::project::{Choice, Decisions, Grouping, Name, Node, Signature};
+use crate::store::Lock;
+
+#[derive(Args)]
+pub struct Choose {
+    #[command(flatten)]
+    pub subject: Subject,
+    #[arg(value_name = "TECHNOLOGY")]
+    technologies: Vec<String>,
+    /// How the entities that a query finds belong together
+    #[arg(long, value_enum, default_value_t)]
+    group: Grouping,
+    /// Why
+    #[arg(long, default_value = "")]
+    reason: String,
+    #[command(flatten)]
+    author: Author,
+}
+
+impl Choose {
+    pub fn run(&self, cx: &mut Context, commit: bool) -> Result<()> {
+        ensure!(
+            commit || !self.technologies.is_empty(),
+            "name a technology: `perspect design options` lists them"
+        );
+        let _lock = Lock::acquire(&cx.root()?)?;
+        let ids =
+            Studio::open(cx, &self.subject.design, Some(&self.subject.entity), |_, studio| {
+                let signature = self.author.sign(&studio.project.root, &self.reason)?;
+                record(studio, &self.technologies, self.group, commit, &signature)
+            })?;
+        if commit {
+            cases::remember(cx, &self.subject.design, &ids)?;
+        }
+        let words = format!(
+            "{} for {} entities. Next: `perspect build`.",
+            if commit { "Committed" } else { "Applied, and not yet committed," },
+            ids.len()
+        );
+        cx.say(&json!({ "view": self.subject.design.view, "entities": ids, "technologies": self.technologies, "committed": commit }), words)
+    }
+}
+
+/// Checks that the technologies apply, in order, to each of the studio's entities, and then writes the
+/// choices. One that an entity has already is passed over. Returns the entities.
+pub fn record(
+    studio: &Studio,
+    technologies: &[String],
+    group: Grouping,
+    commit: bool,
+    signature: &Signature,
+) -> Result<Vec<FeatureId>> {
+    let known = || studio.design.technologies.iter().map(Technology::name);
+    let find = |name: &String| {
+        studio
+            .design
+            .technology(name)
+            .with_context(|| format!("unknown technology `{name}`: {}", suggest(name, known())))
+    };
+    let steps: Vec<_> = technologies.iter().map(find).collect::<Result<_>>()?;
+    let entities = studio.chosen();
+    let mut takers = vec![Vec::new(); steps.len()];
+    for entity in &entities {
+        let label = format!("{} ({})", entity.name, entity.id);
+        ensure!(
+            entity.get("flagged").is_none(),
+            "{label} has a choice that no longer applies: `perspect design undo` takes it back"
+        );
+        ensure!(
+            !steps.is_empty() || !applied(entity).is_empty(),
+            "nothing has been applied to {label}"
+        );
+        let (designer, mut state) = (studio.designer(entity)?, Studio::start(entity));
+        for (technology, takers) in steps
+            .iter()
+            .zip(&mut takers)
+            .filter(|(technology, _)| !applied(entity).contains(&technology.name()))
+        {
+            state = designer
+                .step(technology, &state, None)?
+                .map_err(|why| anyhow!("{} does not apply to {label}: {why}", technology.name()))?;
+            takers.push(entity.id.clone());
+        }
+    }
+    let ids: Vec<_> = entities.iter().map(|entity| entity.id.clone()).collect();
+    let mut editor = studio.edit(|choice| {
+        // A group that is designed as one is committed as one.
+        let as_one = choice.group == Grouping::Same && choice.ids.iter().any(|id| ids.contains(id));
+        let (chosen, rest) = choice
+            .ids
+            .iter()
+            .cloned()
+            .partition(|id| commit && !choice.committed && (as_one || ids.contains(id)));
+        let reason =
+            if signature.reason.is_empty() { &choice.signature.reason } else { &signature.reason };
+        let signature = Signature { reason: reason.clone(), ..signature.clone() };
+        vec![
+            Choice { ids: chosen, committed: true, signature, ..choice.clone() },
+            Choice { ids: rest, ..choice },
+        ]
+    })?;
+    let names: BTreeMap<_, _> =
+        entities.iter().map(|entity| (entity.id.clone(), entity.name.clone())).collect();
+    for (technology, ids) in technologies.iter().zip(takers).filter(|(_, ids)| !ids.is_empty()) {
+        let view = Name { text: studio.view.into(), place: Node::from_argument(&0.into()).place };
+        let alternative = studio.design.alternative.clone();
+        editor.add_choice(&Choice {
+            view,
+            alternative,
+            ids,
+            names: names.clone(),
+            technology: technology.clone(),
+            committed: commit,
+            group,
+            signature: signature.clone(),
+        });
+    }
+    editor.save()?;
+    Ok(ids)
+}
+
+pub fn undo(cx: &mut Context, subject: &Subject, all: bool) -> Result<()> {
+    let root = cx.root()?;
+    let _lock = Lock::acquire(&root)?;
+    // An entity that has vanished can be named only by the id that the choices have.
+    let literal = FeatureId::from(subject.entity.as_str());
+    let is_literal =
+        Decisions::load(&root)?.choices.iter().any(|choice| choice.ids.contains(&literal));
+    let wanted = Some(subject.entity.as_str()).filter(|_| !is_literal);
+    let undone = Studio::open(cx, &subject.design, wanted, |_, studio| {
+        let mut waiting: BTreeSet<_> = if is_literal {
+            [&literal].into()
+        } else {
+            studio.entities.iter().map(|entity| &entity.id).collect()
+        };
+        let mut undone = Vec::new();
+        let editor = studio.edit(|choice| {
+            let (taken, ids): (Vec<_>, _) =
+                choice.ids.iter().cloned().partition(|id| waiting.contains(id));
+            waiting.retain(|id| all || !taken.contains(id));
+            undone.extend((!taken.is_empty()).then(|| choice.technology.clone()));
+            vec![Choice { ids, ..choice }]
+        })?;
+        ensure!(!undone.is_empty(), "nothing has been chosen for `{}`", subject.entity);
+        editor.save().map(|()| undone)
+    })?;
+    let words = format!("Took back {}. Next: `perspect build`.", undone.join(", "));
+    cx.say(&json!({ "view": subject.design.view, "technologies": undone }), words)
+}
