@@ -12,9 +12,6 @@ PEER_SECONDS = 90
 
 PROJECT = """format = 1
 
-[limits]
-time = "300 s"
-
 [views]
 grid = {{ op = "grid", params = {{ x = {x}, y = {y}, z = {z} }} }}
 frame = {{ op = "frame", from = ["grid"] }}

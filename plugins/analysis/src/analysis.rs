@@ -1,5 +1,6 @@
 //! Linear static analysis of a space frame, by the direct stiffness method.
 
+mod cholesky;
 mod element;
 mod ordering;
 mod results;

@@ -1,8 +1,9 @@
 //! Assembles the stiffness matrix, factors it once, and solves every case.
 
+use faer::sparse::Triplet;
 use perspect_sdk::prelude::*;
-use rsparse::data::{Sprs, Symb};
 
+use super::cholesky::Factor;
 use super::element::Ends;
 use super::ordering::dissect;
 use super::structure::Structure;
@@ -10,9 +11,6 @@ use crate::quantities::{label, place};
 
 /// The force that may be left over at a node, as a share of all the loads of the case.
 const IMBALANCE: f64 = 1e-5;
-
-/// With no more equations than this, their order hardly matters.
-const FEW: usize = 100;
 
 /// What one case does to the structure.
 pub struct Response {
@@ -37,7 +35,8 @@ pub fn solve(structure: &Structure) -> Result<Vec<Response>> {
             count += 1;
         }
     }
-    let factor = (count > 0).then(|| factor(structure, &mut equations, count)).transpose()?;
+    let factor =
+        (count > 0).then(|| Factor::new(count, &stiffness(structure, &equations))).transpose()?;
     let freedoms = || {
         let all = equations.iter().enumerate();
         all.flat_map(|(node, own)| (0..6).filter_map(move |i| Some((node, i, own[i]?))))
@@ -50,8 +49,7 @@ pub fn solve(structure: &Structure) -> Result<Vec<Response>> {
         freedoms().for_each(|(node, i, row)| x[row] = -held.reactions[node][i / 3][i % 3]);
         let total: f64 = x.iter().map(|load| load.abs()).sum();
         if let Some(factor) = &factor {
-            rsparse::lsolve(factor, &mut x);
-            rsparse::ltsolve(factor, &mut x);
+            factor.solve(&mut x);
         }
         let mut displacements = held.displacements;
         freedoms().for_each(|(node, i, row)| displacements[node][i / 3][i % 3] = x[row]);
@@ -73,32 +71,9 @@ pub fn solve(structure: &Structure) -> Result<Vec<Response>> {
     Ok(responses)
 }
 
-/// The Cholesky factor. Renumbers the equations if minimum degree beats their present order.
-fn factor(structure: &Structure, equations: &mut Equations, count: usize) -> Result<Sprs<f64>> {
-    const AS_GIVEN: i8 = -1;
-    const MINIMUM_DEGREE: i8 = 0;
-    let matrix = stiffness(structure, equations, count);
-    let work =
-        |plan: &Symb| plan.cp.windows(2).map(|p| ((p[1] - p[0]) as f64).powi(2)).sum::<f64>();
-    let mut plan = rsparse::schol(&matrix, AS_GIVEN);
-    if count > FEW {
-        let other = rsparse::schol(&matrix, MINIMUM_DEGREE);
-        if work(&other) < work(&plan) {
-            plan = other;
-        }
-    }
-    let Ok(found) = rsparse::chol(&matrix, &mut plan) else {
-        bail!("the stiffnesses of the elements differ too much to be solved: check their units");
-    };
-    if let Some(order) = &plan.pinv {
-        equations.iter_mut().flatten().flatten().for_each(|row| *row = order[*row] as usize);
-    }
-    Ok(found.l)
-}
-
-/// The upper triangle, by columns.
-fn stiffness(structure: &Structure, equations: &Equations, count: usize) -> Sprs<f64> {
-    let mut columns = vec![Vec::new(); count];
+/// The upper triangle.
+fn stiffness(structure: &Structure, equations: &Equations) -> Vec<Triplet<usize, usize, f64>> {
+    let mut upper = Vec::new();
     for (element, ends) in structure.elements.iter().zip(&structure.skeleton.ends) {
         let equation = |i: usize| equations[ends[i / 6]][i % 6];
         for (j, column) in (0..12).filter_map(|j| Some((j, equation(j)?))) {
@@ -106,19 +81,11 @@ fn stiffness(structure: &Structure, equations: &Equations, count: usize) -> Sprs
             unit[j / 3][j % 3] = 1.0;
             let forces = element.resist(unit).map(|local| element.axes * local);
             let entries = (0..12).filter_map(|i| Some((equation(i)?, forces[i / 3][i % 3])));
-            columns[column].extend(entries.filter(|&(row, value)| row <= column && value != 0.0));
+            let entries = entries.filter(|&(row, value)| row <= column && value != 0.0);
+            upper.extend(entries.map(|(row, value)| Triplet::new(row, column, value)));
         }
     }
-    let (mut p, mut i, mut x) = (vec![0], Vec::new(), Vec::new());
-    for mut column in columns {
-        column.sort_by_key(|entry| entry.0);
-        for same in column.chunk_by(|a, b| a.0 == b.0) {
-            i.push(same[0].0);
-            x.push(same.iter().map(|entry| entry.1).sum());
-        }
-        p.push(i.len() as isize);
-    }
-    Sprs { nzmax: x.len(), m: count, n: count, p, i, x }
+    upper
 }
 
 /// The forces that go with these displacements. Every node gets the reaction that would hold it.
