@@ -61,7 +61,7 @@ fn a_new_plugin_is_built_tested_published_added_and_used() {
 
 #[test]
 fn each_kind_builds_and_passes_inside_another_workspace() {
-    for kind in ["perspector", "importer", "exporter", "composite"] {
+    for kind in ["perspector", "importer", "exporter", "composite", "technology"] {
         let name = format!("an-{kind}");
         let project = new(&name, kind);
         project.write("Cargo.toml", "[workspace]\nmembers = []\n");

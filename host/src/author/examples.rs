@@ -78,7 +78,13 @@ pub fn check(operator: &Operator, text: &str, catalog: &Catalog, verbose: bool) 
             );
         }
     } else {
-        let features = store.read_all(&snapshot.view(RESULT)?.features, Store::feature)?;
+        let mut features = store.read_all(&snapshot.view(RESULT)?.features, Store::feature)?;
+        // A technology's example is about its entity and the parts, and not about their surroundings.
+        if let Some(subject) = project.decisions.choices.first().map(|choice| &choice.ids[0]) {
+            features.retain(|feature| {
+                feature.id == *subject || feature.related("part-of").any(|whole| whole == subject)
+            });
+        }
         compare(&example.list("expect", Ok)?, &features)?;
     }
     let warnings = example.list("warnings", Node::text)?;
@@ -156,7 +162,11 @@ fn project(operator: &Operator, example: &Node, mut project: Project) -> Result<
                 project.decisions.choices.push(Choice {
                     view: name(RESULT),
                     alternative: MAIN.into(),
-                    ids: vec![first.id.clone()],
+                    ids: vec![if first.id.as_str().is_empty() {
+                        "given-0".into()
+                    } else {
+                        first.id.clone()
+                    }],
                     names: BTreeMap::new(),
                     technology: technology.into(),
                     committed: true,

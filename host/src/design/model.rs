@@ -139,7 +139,19 @@ fn successors(choices: &[Choice], features: &[Feature]) -> HashMap<FeatureId, Fe
 
 /// Fills the functional components, from the entity's own attributes or else from the view's.
 fn require(design: &Design, feature: &mut Feature) -> Result<(), String> {
+    let new: Vec<_> = design.classes.iter().filter(|class| !feature.is_a(class)).cloned().collect();
+    feature.classes.extend(new);
+    let lineage: Vec<_> = feature
+        .classes
+        .iter()
+        .flat_map(|class| design.schemas.lineage(class))
+        .map(String::from)
+        .collect();
     for (component, name, attribute) in design.schemas.attributes(Aspect::Functional) {
+        let classes = &design.schemas.components[component].classes;
+        if !classes.is_empty() && !classes.iter().any(|class| lineage.contains(class)) {
+            continue;
+        }
         let own = feature
             .get(&format!("{component}.{name}"))
             .or(feature.get(name))
@@ -159,7 +171,5 @@ fn require(design: &Design, feature: &mut Feature) -> Result<(), String> {
                 .insert(name.clone(), value);
         }
     }
-    let new: Vec<_> = design.classes.iter().filter(|class| !feature.is_a(class)).cloned().collect();
-    feature.classes.extend(new);
     design.schemas.conform(feature)
 }

@@ -38,6 +38,8 @@ pub struct Schema {
     pub author: String,
     pub aspect: Aspect,
     pub extends: Option<String>,
+    /// For a functional component: the classes of the entities that get it. With none, all do.
+    pub classes: Vec<String>,
     /// With the inherited ones.
     pub attributes: BTreeMap<String, Attribute>,
 }
@@ -222,8 +224,9 @@ impl Schemas {
 
 impl Schema {
     fn add(&mut self, node: &Node) -> Result<(), Problem> {
-        node.only(&["help", "aspect", "extends", "attributes"])?;
+        node.only(&["help", "aspect", "extends", "classes", "attributes"])?;
         self.help = node.optional("help", Node::text)?.unwrap_or(&self.help).trim().into();
+        self.classes.extend(node.list("classes", |class| class.text().map(String::from))?);
         let aspects = [
             ("functional", Aspect::Functional),
             ("design", Aspect::Design),

@@ -12,6 +12,7 @@ pub struct Duty<'a> {
     dead: f64,
     pub fire_hours: f64,
     depth_limit: f64,
+    /// What holds it up, and the lateral systems that hold it sideways.
     supports: Vec<&'a Feature>,
     governing: Option<&'a Feature>,
 }
@@ -34,7 +35,7 @@ impl<'a> Duty<'a> {
             dead: required("dead_load", 1000.0)?,
             fire_hours: required("fire_rating", 0.0)? / 3600.0,
             depth_limit: required("depth_limit", f64::INFINITY)?,
-            supports,
+            supports: [supports, context.related(slab, "stabilised-by", "stabilises")].concat(),
             governing: context.governing,
         })
     }

@@ -25,7 +25,7 @@ const STRAND: (f64, f64) = (98.7e-6, 1860e6);
 ///
 /// The shallowest generic plank of 150 to 300 mm that keeps to span / 40, a rule of thumb, and has
 /// the bending (ACI 318-14 20.3.2.3.1) and shear strength. It is rated for up to 2 h of fire by its
-/// equivalent thickness (IBC Table 722.2.2.1). It does not go on a `rigid-frame`.
+/// equivalent thickness (IBC Table 722.2.2.1). It does not go on an unbraced frame.
 ///
 /// ```toml example
 /// given = [{ name = "S", classes = ["IfcSlab"], polygons = [[[0, 0, 3], [8, 0, 3], [8, 9, 3], [0, 9, 3]]] }]
@@ -56,7 +56,9 @@ impl Technology for HollowCore {
         let (bay, span) = (&duty.bay, duty.bay.span);
         duty.spans(span, 3.0, 12.0)?;
         concrete::not_on_timber(&duty)?;
-        duty.not_on("rigid-frame", "simply seated planks need a braced frame or shear walls")?;
+        for unbraced in ["rigid-frame", "welded-moment-connection"] {
+            duty.not_on(unbraced, "simply seated planks need a braced frame or shear walls")?;
+        }
         if duty.fire_hours > 2.0 {
             bail!("{} h of fire is over the 2 h allowed for its strands' cover", duty.fire_hours);
         }
