@@ -330,3 +330,25 @@ fn a_building_agrees_with_pynite() {
     }
     assert_eq!(compared, (36 + 9) * 10 * 6 + 63 * 4);
 }
+
+#[test]
+fn a_member_of_an_imported_assembly_is_analysed_and_a_technologys_part_is_not() {
+    let mut given = Given::default();
+    given.add(
+        "IfcColumn",
+        "shipped",
+        "lines = [[[0, 0, 0], [0, 0, 3]]]\nrelations.part-of = 'assembly'",
+    );
+    given.add("IfcColumn", "made", "lines = [[[5, 0, 0], [5, 0, 3]]]\nrelations.part-of = 'slab'\nattributes.group = 'identical'");
+    let project = Project::new(&format!(
+        "views.model = {{ op = 'analysis-model', from = ['given'] }}\n{}",
+        given.0
+    ));
+    project.build();
+    let elements =
+        project.show("model").into_iter().filter(|feature| feature["classes"][0] == "Element");
+    assert_eq!(
+        Vec::from_iter(elements.map(|element| element["relations"]["member"].clone())),
+        [json!(["shipped"])]
+    );
+}

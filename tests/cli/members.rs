@@ -115,6 +115,7 @@ fn lateral_systems_agree_with_hand_calculations_and_suit_their_frames() {
     design(&project, "apply s LateralSystem braced-frame").fails_with(&["is concrete"]);
     let system = &committed(&project, "LateralSystem", "rigid-frame")[0];
     check(system, &[("lateral.base_shear", 24e3), ("lateral.drift_ratio", 9.365e-4)]);
+    design(&project, "apply s IfcSlab hollow-core").fails_with(&["rigid-frame"]);
 
     let project = bay();
     committed(&project, "IfcBeam", "steel-beam bolted-shear-connection");
@@ -183,7 +184,7 @@ fn a_longer_bay_of_a_grid_flags_the_floor_that_was_committed() {
 #[test]
 fn the_office_goes_from_a_grid_to_attachments_analysis_and_ifc() {
     let project = Project::empty();
-    for file in ["perspect.toml", "decisions.toml"] {
+    for file in ["perspect.toml", "decisions.toml", "example-rates.csv"] {
         project.copy(repository().join("examples/office").join(file), file);
     }
     let report = project.build();
@@ -194,6 +195,7 @@ fn the_office_goes_from_a_grid_to_attachments_analysis_and_ifc() {
     attachments
         .iter()
         .for_each(|attachment| check(&attachment["attributes"], &[("gap_max", 0.04)]));
+    assert!(project.read("out/estimate.csv").contains("Weld deck angles"));
     assert!(project.read("out/structure.ifc").contains("IFCBEAM("));
     assert!(project.read("out/analysis.ifc").contains("IFCSTRUCTURALCURVEMEMBER("));
 }

@@ -101,7 +101,10 @@ pub struct AnalysisModel {
 impl All for AnalysisModel {
     fn run(&self, inputs: &[Vec<&Feature>], out: &mut Output) -> Result<()> {
         self.check()?;
-        let whole = inputs.iter().flatten().filter(|f| f.related("part-of").next().is_none());
+        // A technology's parts are counted in their whole. The parts of an imported assembly are not.
+        let is_elaborated =
+            |f: &Feature| f.get("group").and_then(Value::as_str) == Some("identical");
+        let whole = inputs.iter().flatten().filter(|f| !is_elaborated(f));
         let by_id = BTreeMap::from_iter(whole.map(|&feature| (&feature.id, feature)));
         let features = Vec::from_iter(by_id.into_values());
         let all = |class| Vec::from_iter(features.iter().copied().filter(|f| f.is_a(class)));

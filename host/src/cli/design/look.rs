@@ -16,7 +16,7 @@ use crate::project::describe_type;
 
 pub fn options(cx: &mut Context, subject: &Subject) -> Result<()> {
     Studio::open(cx, &subject.design, Some(&subject.entity), |cx, studio| {
-        for entity in &studio.entities {
+        for entity in studio.chosen() {
             let (designer, start) = (studio.designer(entity)?, Studio::start(entity));
             let mut options = Vec::new();
             for technology in &studio.design.technologies {
@@ -68,7 +68,7 @@ pub fn options(cx: &mut Context, subject: &Subject) -> Result<()> {
 
 pub fn explore(cx: &mut Context, subject: &Subject, levels: usize) -> Result<()> {
     Studio::open(cx, &subject.design, Some(&subject.entity), |cx, studio| {
-        for entity in &studio.entities {
+        for entity in studio.chosen() {
             let mut found = studio.designer(entity)?.explore(Studio::start(entity), levels)?;
             found.retain(|one| !applied(&one.design.entity).is_empty());
             let mut rows = Vec::new();
