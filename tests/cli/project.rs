@@ -179,9 +179,9 @@ pub fn corpus() -> Option<PathBuf> {
     skip(&format!("there is no {}", folder.display()))
 }
 
+#[allow(clippy::explicit_write, reason = "the runner hides `eprintln!` in a test that passes")]
 pub fn skip<T>(why: &str) -> Option<T> {
     let thread = std::thread::current();
-    // The test runner would hide `eprintln!` in a test that passes.
     writeln!(std::io::stderr(), "skipped {}: {why}", thread.name().unwrap_or("a test")).unwrap();
     None
 }
