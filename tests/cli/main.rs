@@ -23,6 +23,7 @@ mod incremental;
 mod members;
 mod meshes;
 mod native;
+mod nurbs;
 mod patterns;
 mod project;
 mod project_file;

@@ -1,0 +1,123 @@
+//! Constructions, and building a model again from them.
+
+use std::f64::consts::PI;
+
+use serde_json::{Value, json};
+
+use crate::project::Project;
+
+/// A circle of radius 2 about the z axis, its offset of radius 3, and a cylinder 5 high on that.
+const MODEL: &str = r#"
+[views]
+rim = { op = "circle", params = { radius = 2, name = "rim" } }
+lip = { op = "offset-curve", from = ["rim"], params = { distance = 1, name = "lip" } }
+wall = { op = "extruded-surface", from = ["lip"], params = { vector = [0, 0, 5], name = "wall" } }
+model = { op = "merge", from = ["rim", "lip", "wall"] }
+"#;
+
+fn named(project: &Project, view: &str, name: &str) -> Value {
+    let features = project.run(&["show", view, "--json", "--geometry"]).ok().json_lines();
+    features.into_iter().find(|feature| feature["name"] == name).unwrap()
+}
+
+fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
+}
+
+/// Tessellations lie on the exact shape, so their vertices sample it.
+#[track_caller]
+fn assert_radius(points: &Value, radius: f64) {
+    let points = points.as_array().unwrap();
+    assert!(points.len() > 50);
+    for point in points.iter().map(numbers) {
+        assert!((point[0].hypot(point[1]) - radius).abs() < 1e-12, "{point:?}");
+    }
+}
+
+#[test]
+fn a_circle_and_what_depends_on_it_keep_their_ids_and_radii_at_every_circle_degree() {
+    let (project, mut ids) = (Project::empty(), Vec::new());
+    for (degree, other) in [(2, 4), (4, 5), (5, 2)] {
+        project.define(&format!(
+            r#"settings.circle_degree = {degree}
+            {MODEL}
+            again = {{ op = "replay", from = ["model"], params.circle_degree = {other} }}
+            check = {{ op = "check-construction", from = ["again"] }}"#
+        ));
+        project.build();
+        assert!(project.show("check").is_empty());
+        for (view, degree) in [("model", degree), ("again", other)] {
+            let [rim, lip, wall] = ["rim", "lip", "wall"].map(|name| named(&project, view, name));
+            let (circle, cylinder) =
+                (&rim["geometry"]["curves"][0], &wall["geometry"]["surfaces"][0]);
+            assert_eq!(circle["degree"], degree);
+            assert_eq!(cylinder["degree"][0], degree);
+            assert_eq!(lip["classes"][0], "Circle");
+            for nurbs in [circle, cylinder] {
+                assert!(numbers(&nurbs["weights"]).iter().all(|&weight| weight > 0.0));
+            }
+            assert_radius(&rim["geometry"]["lines"][0], 2.0);
+            assert_radius(&wall["geometry"]["meshes"][0]["vertices"], 3.0);
+            ids.push([rim, lip, wall].map(|entity| entity["id"].clone()));
+        }
+    }
+    assert!(ids.iter().all(|these| *these == ids[0]), "{ids:?}");
+}
+
+#[test]
+fn an_entity_that_was_moved_or_lost_its_geometry_is_found_and_restored() {
+    let project = Project::new(MODEL);
+    project.build();
+    let [rim, lip, wall] = ["rim", "lip", "wall"].map(|name| named(&project, "model", name));
+    project.define(&format!(
+        r#"{MODEL}
+        moved = {{ op = "transform", from = ["wall"], params.translate = [0, 0, 0.25] }}
+        damaged = {{ op = "merge", from = ["rim", "lip", "moved", "lost"] }}
+        found = {{ op = "check-construction", from = ["damaged"] }}
+        one = {{ op = "replay", from = ["damaged"], params.only = ["lost"] }}
+        left = {{ op = "check-construction", from = ["one"] }}
+        all = {{ op = "replay", from = ["damaged"] }}
+
+        [[views.lost.features]]
+        name = "lost"
+        [views.lost.features.attributes]
+        "construction.function" = "extruded-surface"
+        "construction.version" = 1
+        "construction.params" = {{ vector = [0, 0, 1] }}
+        "construction.inputs" = [[{}]]
+        "construction.key" = {}"#,
+        rim["id"], wall["attributes"]["construction.key"],
+    ));
+    project.build();
+
+    assert_eq!(project.show("found").len(), 2);
+    let moved = named(&project, "found", "wall");
+    assert_eq!(moved["relations"]["about"], json!([wall["id"]]));
+    assert!((moved["attributes"]["gap"].as_f64().unwrap() - 0.25).abs() < 1e-6);
+
+    let area = named(&project, "one", "lost")["attributes"]["knowledge.area"].as_f64().unwrap();
+    assert!((area - 4.0 * PI).abs() < 1e-6, "{area}");
+    assert_eq!(project.show("left").len(), 1);
+    assert_eq!(named(&project, "all", "wall")["geometry"], wall["geometry"]);
+    assert_eq!(named(&project, "all", "lip")["id"], lip["id"]);
+}
+
+#[test]
+fn a_lower_degree_and_an_offset_stay_within_the_tolerance() {
+    let project = Project::new(&format!(
+        r#"{MODEL}
+        cubic = {{ op = "reduce-degree", from = ["fine"], params = {{ degree = 3, name = "c" }} }}
+        fine = {{ op = "circle", params = {{ radius = 2, circle_degree = 5 }} }}
+        oval = {{ op = "ellipse", params = {{ major = [2, 0, 0], minor = [0, 1, 0] }} }}
+        wider = {{ op = "offset-curve", from = ["oval"], params = {{ distance = 0.5, name = "w" }} }}"#
+    ));
+    project.build();
+    let cubic = &named(&project, "cubic", "c")["geometry"];
+    assert_eq!(cubic["curves"][0]["degree"], 3);
+    for point in cubic["lines"][0].as_array().unwrap().iter().map(numbers) {
+        assert!((point[0].hypot(point[1]) - 2.0).abs() <= 1e-4, "{point:?}");
+    }
+    // Steiner: the offset of a convex curve is longer by 2 pi times the distance.
+    let length = named(&project, "wider", "w")["attributes"]["knowledge.length"].as_f64().unwrap();
+    assert!((length - (9.688448 + PI)).abs() < 2.0 * PI * 1e-4, "{length}");
+}
