@@ -56,7 +56,7 @@ pub fn on_segment([a, b]: [Point; 2], p: Point) -> Point {
     a.lerp(b, within((p - a).dot(b - a) / a.distance_squared(b), [0.0, 1.0]))
 }
 
-/// Descends from the nearest samples among those that are nearer than their neighbours.
+/// Descends from the nearest samples that are nearer than their neighbours, and from each edge.
 pub fn on_surface(surface: &NurbsSurface, p: Point) -> ([f64; 2], Point) {
     const STARTS: usize = 8;
     let [us, vs] = grid(surface, 12, 36).map(|ts| {
@@ -76,8 +76,11 @@ pub fn on_surface(surface: &NurbsSurface, p: Point) -> ([f64; 2], Point) {
     let cells = (0..us.len()).flat_map(|i| (0..vs.len()).map(move |j| (i, j)));
     let mut starts: Vec<_> = cells.filter(lowest).collect();
     starts.sort_by(|a, b| far[a.0][a.1].total_cmp(&far[b.0][b.1]));
-    (starts.iter().take(STARTS))
-        .map(|&(i, j)| descend(surface, p, [us[i], vs[j]]))
+    let [across_u, across_v] = surface.domain();
+    let inner = starts.iter().take(STARTS).map(|&(i, j)| [us[i], vs[j]]);
+    (inner.chain(across_u.map(|u| [u, by_newton(&surface.iso_u(u), p).0])))
+        .chain(across_v.map(|v| [by_newton(&surface.iso_v(v), p).0, v]))
+        .map(|start| descend(surface, p, start))
         .min_by(|a, b| a.1.distance(p).total_cmp(&b.1.distance(p)))
         .unwrap_or_else(|| ([us[0], vs[0]], surface.point(us[0], vs[0])))
 }

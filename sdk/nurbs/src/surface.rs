@@ -27,7 +27,8 @@ pub trait Surface: Sized {
     fn transposed(&self) -> Self;
     /// The surface with u running backwards, which turns it over.
     fn reversed_u(&self) -> Self;
-    /// The parameters and position of the nearest point, searched for from a grid of samples.
+    /// The parameters and position of the nearest point, searched for from a grid of samples
+    /// and from the edges. A fold narrower than the grid can hide a nearer point.
     fn closest(&self, p: Point) -> ([f64; 2], Point);
     /// The nearest point that is reached by going downhill from `guess`, across seams too.
     fn closest_from(&self, p: Point, guess: [f64; 2]) -> ([f64; 2], Point);

@@ -80,3 +80,30 @@ fn projection_passes_poles_and_seams() {
     let p = sphere.point(0.98, 0.4);
     near(sphere.closest_from(p, [0.02, 0.5]).1, p, 1e-10);
 }
+
+#[test]
+fn no_point_of_an_edge_is_nearer_than_the_projection() {
+    let mut rng = Rng::with_seed(9);
+    let knots = vec![0.0, 0.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0, 1.0];
+    for _ in 0..60 {
+        let mut control = |i: u32| {
+            Point::new(f64::from(i / 5) + rng.f64(), f64::from(i % 5) + rng.f64(), 4.0 * rng.f64())
+        };
+        let surface = NurbsSurface {
+            degree_u: 3,
+            degree_v: 3,
+            knots_u: knots.clone(),
+            knots_v: knots.clone(),
+            points: (0..25).map(&mut control).collect(),
+            weights: (0..25).map(|_| 0.5 + 1.5 * rng.f64()).collect(),
+        };
+        let edges = [0.0, 1.0].map(|t| [surface.iso_u(t), surface.iso_v(t)]);
+        for _ in 0..30 {
+            let p = Point::new(rng.f64(), rng.f64(), rng.f64()) * 7.0 - 1.0;
+            let found = surface.closest(p).1.distance(p);
+            for edge in edges.as_flattened() {
+                assert!(found <= edge.closest(p).1.distance(p) + 1e-9, "{p}");
+            }
+        }
+    }
+}
