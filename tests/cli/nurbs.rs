@@ -121,3 +121,31 @@ fn a_lower_degree_and_an_offset_stay_within_the_tolerance() {
     let length = named(&project, "wider", "w")["attributes"]["knowledge.length"].as_f64().unwrap();
     assert!((length - (9.688448 + PI)).abs() < 2.0 * PI * 1e-4, "{length}");
 }
+
+#[test]
+fn surfaces_made_from_round_curves_have_their_closed_form_measures() {
+    let project = Project::new(
+        r#"[views]
+        ball = { op = "sphere", params.radius = 5 }
+        pipe = { op = "cylinder", params = { center = [0, 0, -9], radius = 3, height = 18 } }
+        rings = { op = "intersect-surfaces", from = ["ball", "pipe"] }
+        core = { op = "cylinder", params = { center = [0, 0, -9], radius = 2, height = 18 } }
+        tube = { op = "volume", from = ["core", "pipe"] }
+        hoop = { op = "circle", params = { center = [2, 0, 0], normal = [0, 1, 0], radius = 0.5 } }
+        path = { op = "arc", params = { start = [2, 0, 0], angle = "180 deg" } }
+        bend = { op = "swept-surface", from = ["hoop", "path"] }"#,
+    );
+    project.build();
+    for (view, count, measure, expected) in [
+        ("rings", 2, "knowledge.length", 6.0 * PI),
+        ("tube", 1, "knowledge.volume", 90.0 * PI),
+        ("bend", 1, "knowledge.area", 2.0 * PI * PI),
+    ] {
+        let features = project.show(view);
+        assert_eq!(features.len(), count, "{view}");
+        for feature in features {
+            let found = feature["attributes"][measure].as_f64().unwrap();
+            assert!((found / expected - 1.0).abs() < 1e-5, "{view}: {found}");
+        }
+    }
+}
