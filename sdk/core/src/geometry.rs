@@ -7,6 +7,8 @@ use crate::packed;
 pub type Point = glam::DVec3;
 
 /// One representation of a feature. The Perspectors paper's "surfaces" are `meshes`.
+///
+/// Beside `curves`, `lines` are their tessellation; beside `surfaces`, `meshes` are theirs.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Geometry {
@@ -91,14 +93,24 @@ impl Geometry {
         self.surfaces.extend_from_slice(&other.surfaces);
     }
 
-    /// Every point, vertex and control point.
+    /// Every point and vertex, and the control points of NURBS that have no tessellation.
     pub fn vertices(&self) -> impl Iterator<Item = Point> {
         (self.points.iter())
             .chain(self.lines.iter().flat_map(|line| &line.points))
             .chain(self.meshes.iter().flat_map(|mesh| &mesh.vertices))
-            .chain(self.curves.iter().flat_map(|curve| &curve.points))
-            .chain(self.surfaces.iter().flat_map(|surface| &surface.points))
+            .chain(self.untessellated_curves().iter().flat_map(|curve| &curve.points))
+            .chain(self.untessellated_surfaces().iter().flat_map(|surface| &surface.points))
             .copied()
+    }
+
+    /// The curves, unless there are lines to stand for them.
+    pub fn untessellated_curves(&self) -> &[NurbsCurve] {
+        if self.lines.is_empty() { &self.curves } else { &[] }
+    }
+
+    /// The surfaces, unless there are meshes to stand for them.
+    pub fn untessellated_surfaces(&self) -> &[NurbsSurface] {
+        if self.meshes.is_empty() { &self.surfaces } else { &[] }
     }
 
     /// The box around [`Self::vertices`], if there are any.
@@ -120,7 +132,10 @@ impl Geometry {
     }
 
     pub(crate) fn validate(&self) -> Result<(), String> {
-        if !self.vertices().fold(true, |all, point| all & point.is_finite()) {
+        let controls = (self.curves.iter().flat_map(|curve| &curve.points))
+            .chain(self.surfaces.iter().flat_map(|surface| &surface.points));
+        let points = self.vertices().chain(controls.copied());
+        if !points.fold(true, |all, point| all & point.is_finite()) {
             return Err("a coordinate is not a finite number".into());
         }
         for mesh in &self.meshes {
