@@ -10,79 +10,129 @@ use crate::spline::{Spline, lower};
 use crate::surface::grid;
 use crate::{Curve, Surface, basis};
 
-/// Halves Bézier pieces, and drops those whose hull is no nearer than a point already seen.
-/// It follows no tangent until the end, so cusps and uneven speeds do not mislead it.
-pub fn by_subdivision(curve: &NurbsCurve, p: Point) -> (f64, Point) {
-    // Seen from the centre of a circle, no piece can be dropped.
-    const MOST_HALVINGS: usize = 4096;
-    let mut best = by_newton(curve, p);
+/// A span's parameters and its Bézier points.
+pub type Piece = (f64, f64, Vec<DVec4>);
+
+pub fn pieces(curve: &NurbsCurve) -> Vec<Piece> {
     let spline = Spline::of(curve);
     let breaks = basis::breaks(&curve.knots, spline.degree);
-    let mut pieces: VecDeque<_> =
-        breaks.windows(2).map(|s| (s[0], s[1], spline.bezier(s[0], s[1]))).collect();
-    let slack = 1e-12 * extent(&curve.points);
-    for _ in 0..MOST_HALVINGS + 64 * pieces.len() {
-        let Some((a, b, points)) = pieces.pop_front() else { break };
-        let chord = [lower(points[0]), lower(points[spline.degree])];
-        let off = |point: Point| point.distance(on_segment(chord, point));
-        let width = points.iter().map(|&point| off(lower(point))).fold(0.0, f64::max);
-        let has_hull = points.iter().all(|point| point.w * points[0].w > 0.0);
-        let middle = a.midpoint(b);
-        if (has_hull && off(p) - width >= best.1.distance(p) - slack) || middle <= a || middle >= b
-        {
-            continue;
-        }
-        let (left, right) = halve(points);
-        if lower(right[0]).distance(p) < best.1.distance(p) - slack {
-            best = polish(curve, p, middle);
-        }
-        pieces.extend([(a, middle, left), (middle, b, right)]);
-    }
-    best
+    breaks.windows(2).map(|s| (s[0], s[1], spline.bezier(s[0], s[1]))).collect()
 }
 
-/// Newton's method from every sample that is nearer than its neighbours: for smooth curves.
-pub fn by_newton(curve: &NurbsCurve, p: Point) -> (f64, Point) {
-    let ts = basis::samples(&curve.knots, curve.degree, 2 * curve.degree as usize + 2);
-    let far: Vec<_> = ts.iter().map(|&t| curve.point(t).distance(p)).collect();
-    (0..ts.len())
-        .filter(|&i| around(i, ts.len()).all(|other| far[i] <= far[other]))
-        .map(|i| polish(curve, p, ts[i]))
-        .min_by(|a, b| a.1.distance(p).total_cmp(&b.1.distance(p)))
-        .unwrap_or_else(|| (ts[0], curve.point(ts[0])))
+/// Where searches on one curve start.
+pub struct Samples {
+    ts: Vec<f64>,
+    points: Vec<Point>,
+}
+
+impl Samples {
+    pub fn of(curve: &NurbsCurve) -> Self {
+        let ts = basis::samples(&curve.knots, curve.degree, 2 * curve.degree as usize + 2);
+        Self { points: ts.iter().map(|&t| curve.point(t)).collect(), ts }
+    }
+
+    pub fn longest_chord(&self) -> f64 {
+        self.points.windows(2).map(|pair| pair[0].distance(pair[1])).fold(0.0, f64::max)
+    }
+
+    /// Newton's method from every sample that is nearer than its neighbours, and at most `margin`
+    /// further than the nearest: for smooth curves.
+    pub fn newton(&self, curve: &NurbsCurve, p: Point, margin: f64) -> (f64, Point) {
+        let far: Vec<_> = self.points.iter().map(|point| point.distance(p)).collect();
+        let limit = far.iter().copied().fold(f64::INFINITY, f64::min) + margin;
+        (0..far.len())
+            .filter(|&i| far[i] <= limit && around(i, far.len()).all(|other| far[i] <= far[other]))
+            .map(|i| polish(curve, p, self.ts[i]))
+            .min_by(|a, b| a.1.distance(p).total_cmp(&b.1.distance(p)))
+            .unwrap_or((self.ts[0], self.points[0]))
+    }
+
+    /// Halves Bézier pieces, and drops those whose hull is no nearer than a point already seen.
+    /// It follows no tangent until the end, so cusps and uneven speeds do not mislead it.
+    pub fn subdivision(&self, curve: &NurbsCurve, spans: &[Piece], p: Point) -> (f64, Point) {
+        // Seen from the centre of a circle, no piece can be dropped.
+        const MOST_HALVINGS: usize = 4096;
+        let mut best = self.newton(curve, p, f64::INFINITY);
+        let mut pieces: VecDeque<_> = spans.iter().cloned().collect();
+        let slack = 1e-12 * extent(&curve.points);
+        for _ in 0..MOST_HALVINGS + 64 * pieces.len() {
+            let Some((a, b, points)) = pieces.pop_front() else { break };
+            let chord = [lower(points[0]), lower(points[curve.degree as usize])];
+            let off = |point: Point| point.distance(on_segment(chord, point));
+            let width = points.iter().map(|&point| off(lower(point))).fold(0.0, f64::max);
+            let has_hull = points.iter().all(|point| point.w * points[0].w > 0.0);
+            let middle = a.midpoint(b);
+            if (has_hull && off(p) - width >= best.1.distance(p) - slack)
+                || middle <= a
+                || middle >= b
+            {
+                continue;
+            }
+            let (left, right) = halve(points);
+            if lower(right[0]).distance(p) < best.1.distance(p) - slack {
+                best = polish(curve, p, middle);
+            }
+            pieces.extend([(a, middle, left), (middle, b, right)]);
+        }
+        best
+    }
 }
 
 pub fn on_segment([a, b]: [Point; 2], p: Point) -> Point {
     a.lerp(b, within((p - a).dot(b - a) / a.distance_squared(b), [0.0, 1.0]))
 }
 
-/// Descends from the nearest samples that are nearer than their neighbours, and from each edge.
-pub fn on_surface(surface: &NurbsSurface, p: Point) -> ([f64; 2], Point) {
-    const STARTS: usize = 8;
-    let [us, vs] = grid(surface, 12, 36).map(|ts| {
-        // The middles of cells, since at a pole on the edge nothing says which way to leave.
-        let middles: Vec<_> = ts.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
-        if middles.is_empty() { ts } else { middles }
-    });
-    let row = |&u: &f64| {
-        let curve = surface.iso_u(u);
-        vs.iter().map(|&v| curve.point(v).distance(p)).collect()
-    };
-    let far: Vec<Vec<f64>> = us.iter().map(row).collect();
-    let lowest = |&(i, j): &(usize, usize)| {
-        around(i, us.len()).all(|k| far[i][j] <= far[k][j])
-            && around(j, vs.len()).all(|l| far[i][j] <= far[i][l])
-    };
-    let cells = (0..us.len()).flat_map(|i| (0..vs.len()).map(move |j| (i, j)));
-    let mut starts: Vec<_> = cells.filter(lowest).collect();
-    starts.sort_by(|a, b| far[a.0][a.1].total_cmp(&far[b.0][b.1]));
-    let [across_u, across_v] = surface.domain();
-    let inner = starts.iter().take(STARTS).map(|&(i, j)| [us[i], vs[j]]);
-    (inner.chain(across_u.map(|u| [u, by_newton(&surface.iso_u(u), p).0])))
-        .chain(across_v.map(|v| [by_newton(&surface.iso_v(v), p).0, v]))
-        .map(|start| descend(surface, p, start))
-        .min_by(|a, b| a.1.distance(p).total_cmp(&b.1.distance(p)))
-        .unwrap_or_else(|| ([us[0], vs[0]], surface.point(us[0], vs[0])))
+/// Where searches on one surface start.
+pub struct Grid {
+    us: Vec<f64>,
+    vs: Vec<f64>,
+    points: Vec<Vec<Point>>,
+    /// The two at the ends of u, then those at the ends of v.
+    edges: Vec<(NurbsCurve, Samples)>,
+}
+
+impl Grid {
+    pub fn of(surface: &NurbsSurface) -> Self {
+        let [us, vs] = grid(surface, 12, 36).map(|ts| {
+            // The middles of cells, since at a pole on the edge nothing says which way to leave.
+            let middles: Vec<_> = ts.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+            if middles.is_empty() { ts } else { middles }
+        });
+        let row = |&u: &f64| {
+            let curve = surface.iso_u(u);
+            vs.iter().map(|&v| curve.point(v)).collect()
+        };
+        let [across_u, across_v] = surface.domain();
+        let edges = [across_u.map(|u| surface.iso_u(u)), across_v.map(|v| surface.iso_v(v))];
+        let edges = edges.into_iter().flatten().map(|edge| {
+            let samples = Samples::of(&edge);
+            (edge, samples)
+        });
+        Self { points: us.iter().map(row).collect(), edges: edges.collect(), us, vs }
+    }
+
+    /// Descends from the nearest samples that are nearer than their neighbours, and from each edge.
+    pub fn newton(&self, surface: &NurbsSurface, p: Point) -> ([f64; 2], Point) {
+        const STARTS: usize = 8;
+        let Self { us, vs, points, edges } = self;
+        let far: Vec<Vec<f64>> =
+            points.iter().map(|row| row.iter().map(|point| point.distance(p)).collect()).collect();
+        let lowest = |&(i, j): &(usize, usize)| {
+            around(i, us.len()).all(|k| far[i][j] <= far[k][j])
+                && around(j, vs.len()).all(|l| far[i][j] <= far[i][l])
+        };
+        let cells = (0..us.len()).flat_map(|i| (0..vs.len()).map(move |j| (i, j)));
+        let mut starts: Vec<_> = cells.filter(lowest).collect();
+        starts.sort_by(|a, b| far[a.0][a.1].total_cmp(&far[b.0][b.1]));
+        let [across_u, across_v] = surface.domain();
+        let along = |i: usize| edges[i].1.newton(&edges[i].0, p, f64::INFINITY).0;
+        let inner = starts.iter().take(STARTS).map(|&(i, j)| [us[i], vs[j]]);
+        (inner.chain([0, 1].map(|i| [across_u[i], along(i)])))
+            .chain([0, 1].map(|i| [along(2 + i), across_v[i]]))
+            .map(|start| descend(surface, p, start))
+            .min_by(|a, b| a.1.distance(p).total_cmp(&b.1.distance(p)))
+            .unwrap_or(([us[0], vs[0]], points[0][0]))
+    }
 }
 
 /// Newton's method, with steps along u or v alone where an edge or a crease blocks it.

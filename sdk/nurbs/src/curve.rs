@@ -119,7 +119,7 @@ impl Curve for NurbsCurve {
     }
 
     fn closest(&self, p: Point) -> (f64, Point) {
-        closest::by_subdivision(self, p)
+        closest::Samples::of(self).subdivision(self, &closest::pieces(self), p)
     }
 }
 

@@ -22,5 +22,6 @@ mod tessellate;
 pub use curve::Curve;
 pub use knowledge::{curve_feature, surface_feature};
 pub use perspect_sdk::{NurbsCurve, NurbsSurface};
-pub use project::project;
+pub use project::{Method, Projector, project};
+pub use recognise::Shape;
 pub use surface::Surface;

@@ -13,9 +13,11 @@ use crate::{Curve, Surface, basis};
 /// A shape must also fit to this share of its size, or everything small would be a line or a plane.
 const RELATIVE: f64 = 1e-5;
 
+/// An analytic curve or surface.
+///
 /// Directions are unit vectors. A cone's `axis` points from its apex into it, and its `angle` is
 /// between the axis and its side.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub enum Shape {
     Line { start: Point, end: Point },
     Circle { center: Point, normal: Point, radius: f64 },
@@ -61,7 +63,7 @@ impl Shape {
         }
     }
 
-    pub fn fits(&self, points: &[Point], tolerance: f64) -> bool {
+    pub(crate) fn fits(&self, points: &[Point], tolerance: f64) -> bool {
         points.iter().all(|&point| self.foot(point).distance(point) <= tolerance)
     }
 }
@@ -168,7 +170,7 @@ fn farthest(points: impl Iterator<Item = Point>, far: impl Fn(Point) -> f64) -> 
 }
 
 /// The direction from an axis to a point: any, if the point is on the axis.
-fn radial(offset: Point, axis: Point) -> Point {
+pub fn radial(offset: Point, axis: Point) -> Point {
     let around = axis.cross(offset).try_normalize();
     let radial = around.and_then(|around| around.cross(axis).try_normalize());
     radial.unwrap_or_else(|| axis.any_orthonormal_vector())

@@ -124,7 +124,7 @@ impl Surface for NurbsSurface {
     }
 
     fn closest(&self, p: Point) -> ([f64; 2], Point) {
-        closest::on_surface(self, p)
+        closest::Grid::of(self).newton(self, p)
     }
 
     fn closest_from(&self, p: Point, guess: [f64; 2]) -> ([f64; 2], Point) {
