@@ -1,0 +1,22 @@
+//! Trimmed NURBS faces: from loops in space or in parameter space, to meshes, areas and features.
+//!
+//! Like [`perspect_nurbs`], it takes NURBS whose knots, points and weights fit their degree.
+
+mod analytic;
+mod area;
+mod assemble;
+mod band;
+mod boundary;
+mod chart;
+mod face;
+mod fit;
+mod grid;
+mod mesh;
+mod project;
+mod pull;
+mod region;
+mod ring;
+
+pub use analytic::Analytic;
+pub use face::Face;
+pub use project::project;
