@@ -1,17 +1,21 @@
 //! Compares entities with what their records say they should be.
 
-use nurbs_constructions::Settings;
+use nurbs_constructions::{Builder, Settings};
 use perspect_nurbs::{Curve, Surface};
 use perspect_sdk::prelude::*;
 use serde::Deserialize;
 
-use crate::replay::{Model, build, has_record};
+use crate::gaps::Gaps;
+use crate::replay::{Model, has_record, replay};
 
-/// Finds the entities of a model that no longer match their constructions.
+/// Finds the entities of a model that no longer match their constructions, and the gaps between them.
 ///
 /// Each is built again from its sources as they stand, and the shapes are compared at sample
 /// points. A `Mismatch` is `about` the entity, and has its geometry, the `problem` in words and,
 /// where there are two shapes, the widest `gap` between them.
+///
+/// A `Gap` is `about` two surfaces or two curves that meet when the model is replayed, and are
+/// apart as it stands. It is a line across the widest `gap`.
 ///
 /// ```toml example
 /// [[given]]
@@ -31,6 +35,9 @@ use crate::replay::{Model, build, has_record};
 #[derive(Deserialize, Params)]
 #[operator(inputs = ["model"])]
 pub struct CheckConstruction {
+    /// An edge or an end that meets nothing, and is all along this close to a neighbour, is a `Gap`
+    /// too. This finds gaps in models that have no constructions.
+    within: Option<Length>,
     /// The widest gap that passes.
     #[param(setting, default = "0.1 mm")]
     tolerance: Length,
@@ -54,9 +61,11 @@ impl All for CheckConstruction {
             circle_degree: self.circle_degree,
         };
         let model: Model = inputs.iter().flatten().map(|&entity| (&entity.id, entity)).collect();
-        for &entity in model.values().filter(|entity| has_record(entity)) {
+        let recorded = || model.values().copied().filter(|entity| has_record(entity));
+        let (mut builder, mut any_moved) = (Builder::new(settings), false);
+        for entity in recorded() {
             let mut finding = entity.derive(entity.geometry.clone());
-            let problem = match build(entity, |id| model.get(id).copied(), &settings) {
+            let problem = match builder.rebuild(entity, |id| model.get(id).copied()) {
                 Err(error) => format!("it cannot be built: {error}"),
                 Ok(built) if built.geometry == entity.geometry => continue,
                 Ok(built) => {
@@ -64,6 +73,7 @@ impl All for CheckConstruction {
                     match reach(a, b).zip(reach(b, a)).map(|(x, y)| x.max(y)) {
                         Some(gap) if gap <= settings.tolerance => continue,
                         Some(gap) => {
+                            any_moved = true;
                             finding.set("gap", Length(gap));
                             "it is not where its construction puts it".into()
                         }
@@ -75,6 +85,25 @@ impl All for CheckConstruction {
             finding.set("problem", problem);
             finding.relate("about", &entity.id);
             out.add_from(&[entity], "", finding);
+        }
+        let mut gaps = Gaps::default();
+        if any_moved {
+            // What cannot be built is a mismatch already.
+            let ideal = replay(&model, recorded().map(|e| &e.id).collect(), settings, |_, _| {});
+            gaps.opened(&model, &ideal, settings.tolerance);
+        }
+        if let Some(within) = self.within {
+            gaps.near_misses(&model, within.0, settings.tolerance);
+        }
+        for (pair, [p, q]) in gaps.0 {
+            let [a, b] = [0, 1].map(|i| model[&pair[i]]);
+            let mut gap = a.derive(Polyline::new([p, q]));
+            gap.name = format!("{} / {}", a.name, b.name);
+            gap.classes.push("Gap".into());
+            gap.set("gap", Length(p.distance(q)));
+            gap.set("problem", "they should meet, and do not");
+            pair.iter().for_each(|id| gap.relate("about", id));
+            out.add_from(&[a, b], "gap", gap);
         }
         Ok(())
     }

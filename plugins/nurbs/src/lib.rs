@@ -1,6 +1,8 @@
 //! NURBS curves and surfaces that remember how they were made.
 
 mod check;
+mod destinations;
+mod gaps;
 mod replay;
 
 macro_rules! export {
@@ -9,6 +11,7 @@ macro_rules! export {
             $(nurbs_constructions::Operator<$construction>,)*
             replay::Replay,
             check::CheckConstruction,
+            destinations::FindDestinations,
         );
     };
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use nurbs_constructions::{Record, Settings, rebuild};
+use nurbs_constructions::{Builder, Record, Settings};
 use perspect_sdk::prelude::*;
 use serde::Deserialize;
 
@@ -55,26 +55,8 @@ impl All for Replay {
             circle_degree: self.circle_degree,
         };
         let model: Model = inputs.iter().flatten().map(|&entity| (&entity.id, entity)).collect();
-        let mut waiting = self.chosen(&model)?;
-        let mut built = BTreeMap::<&FeatureId, Feature>::new();
-        while !waiting.is_empty() {
-            let is_ready = |id: &&FeatureId| sources(model[id]).all(|id| !waiting.contains(&id));
-            let ready: Vec<_> = waiting.iter().copied().filter(is_ready).collect();
-            if ready.is_empty() {
-                break;
-            }
-            for id in ready {
-                waiting.remove(id);
-                let find = |id: &FeatureId| built.get(id).or(model.get(id).copied());
-                match build(model[id], find, &settings) {
-                    Ok(entity) => drop(built.insert(id, entity)),
-                    Err(error) => out.warn_about(id, format!("not replayed: {error}")),
-                }
-            }
-        }
-        for id in waiting {
-            out.warn_about(id, "not replayed: its sources are made from each other in a loop");
-        }
+        let warn = |id: &FeatureId, why| out.warn_about(id, format!("not replayed: {why}"));
+        let mut built = replay(&model, self.chosen(&model)?, settings, warn);
         for (id, entity) in model {
             match built.remove(id) {
                 Some(entity) => out.replace(entity),
@@ -114,20 +96,33 @@ pub fn has_record(entity: &Feature) -> bool {
     Record::of(entity) != Ok(None)
 }
 
-/// Runs an entity's construction on the sources that `find` gives.
-pub fn build<'a>(
-    entity: &Feature,
-    find: impl Fn(&FeatureId) -> Option<&'a Feature>,
-    settings: &Settings,
-) -> Result<Feature> {
-    let source = |id: &FeatureId| match find(id) {
-        Some(source) if source.geometry.is_empty() => bail!("its source {id} has no geometry"),
-        Some(source) => Ok(source),
-        None => bail!("its source {id} is not in the model"),
-    };
-    let ids = Record::of(entity)?.map(|record| record.inputs).unwrap_or_default();
-    let inputs = ids.iter().map(|input| input.iter().map(source).collect());
-    rebuild(entity, &inputs.collect::<Result<Vec<_>>>()?, settings)
+/// Builds the `waiting` entities, sources first, and reports those that cannot be built.
+pub fn replay<'a>(
+    model: &Model<'a>,
+    mut waiting: BTreeSet<&'a FeatureId>,
+    settings: Settings,
+    mut failed: impl FnMut(&FeatureId, Error),
+) -> BTreeMap<&'a FeatureId, Feature> {
+    let (mut builder, mut built) = (Builder::new(settings), BTreeMap::<&FeatureId, Feature>::new());
+    loop {
+        let is_ready = |id: &&FeatureId| sources(model[id]).all(|id| !waiting.contains(&id));
+        let ready: Vec<_> = waiting.iter().copied().filter(is_ready).collect();
+        if ready.is_empty() {
+            break;
+        }
+        for id in ready {
+            waiting.remove(id);
+            let find = |id: &FeatureId| built.get(id).or(model.get(id).copied());
+            match builder.rebuild(model[id], find) {
+                Ok(entity) => drop(built.insert(id, entity)),
+                Err(error) => failed(id, error),
+            }
+        }
+    }
+    for id in waiting {
+        failed(id, Error::new("its sources are made from each other in a loop"));
+    }
+    built
 }
 
 fn sources(entity: &Feature) -> impl Iterator<Item = FeatureId> {

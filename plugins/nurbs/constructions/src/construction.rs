@@ -6,12 +6,15 @@ use perspect_sdk::prelude::*;
 use perspect_sdk::wire::{self, OperatorInfo};
 use serde::{Deserialize, Deserializer};
 
-use crate::Record;
+use crate::curves::lowered;
+use crate::{Record, knowledge};
 
 /// A way of making entities from parameters and other entities.
 pub trait Construction: Params {
     /// Raise it when the same parameters come to give another shape.
     const VERSION: u32;
+    /// How its results come about. By default `sketching` if it has no inputs, or else `construction`.
+    const ORIGIN: Option<&str> = None;
     /// Other functions that could make the same kind of entity.
     const ALTERNATIVES: &[&str] = &[];
     /// Whether `build` is called once for each feature of the first input, with the other inputs
@@ -55,6 +58,12 @@ pub struct Operator<T> {
 struct Shared {
     /// The name of what is made. By default, the operator's.
     name: Option<String>,
+    /// Points closer than this count as one, and an approximation stays within it.
+    #[param(setting, default = "0.1 mm")]
+    tolerance: Length,
+    /// How far a polyline or a mesh may stray from the exact shape.
+    #[param(setting, default = "0.1 mm")]
+    deflection: Length,
     /// The highest degree that the result may have.
     #[param(setting, default = 9)]
     max_degree: usize,
@@ -101,11 +110,19 @@ impl<T: Construction> All for Operator<T> {
 }
 
 impl<T: Construction> Operator<T> {
-    pub(crate) fn new(params: BTreeMap<String, Value>) -> Result<Self> {
+    pub(crate) fn new(mut params: BTreeMap<String, Value>) -> Result<Self> {
         for name in ["tolerance", "deflection"] {
             if params.get(name).and_then(Value::as_f64).is_some_and(|size| size <= 0.0) {
                 bail!("`{name}` must be more than zero");
             }
+        }
+        // An exact circle of a lower form is better than an approximation of a higher one.
+        let degree = |name| params.get(name).and_then(Value::as_f64).map(|n| n as usize);
+        if let (Some(circle @ (4 | 5)), Some(most)) =
+            (degree("circle_degree"), degree("max_degree"))
+        {
+            params
+                .insert("circle_degree".into(), if most < 4 { 2 } else { circle.min(most) }.into());
         }
         let construction = wire::decode(&wire::encode(&params)).map_err(Error::new)?;
         Ok(Self { construction, params })
@@ -134,7 +151,10 @@ impl<T: Construction> Operator<T> {
             let surfaces = feature.geometry.surfaces.iter().map(|s| s.degree_u.max(s.degree_v));
             let degree = curves.chain(surfaces).max().unwrap_or(0) as usize;
             if degree > shared.max_degree {
-                bail!("the result has degree {degree}, and `max_degree` is {}", shared.max_degree);
+                let Shared { max_degree, deflection, tolerance, .. } = shared;
+                *feature = lowered(feature, max_degree, deflection.0, tolerance.0).map_err(|why| {
+                    Error::new(format!("the result has degree {degree}, and `max_degree` is {max_degree}: {why}"))
+                })?;
             }
             match &shared.name {
                 Some(name) => feature.name.clone_from(name),
@@ -142,6 +162,8 @@ impl<T: Construction> Operator<T> {
                 None => {}
             }
             record.key.clone_from(key);
+            let origin = if inputs.is_empty() { "sketching" } else { "construction" };
+            knowledge::identify(feature, &record, T::ORIGIN.unwrap_or(origin));
             record.write(T::ALTERNATIVES, feature);
         }
         Ok(made)

@@ -4,12 +4,23 @@
 
 mod construction;
 pub mod curves;
+mod distance;
+mod edges;
+mod exact;
 pub mod fit;
+mod knowledge;
+mod place;
 mod record;
 pub mod surfaces;
+mod target;
 
 pub use construction::{Construction, Operator, Settings};
-pub use record::{Record, rebuild};
+pub use distance::ClosestPoints;
+pub use edges::edges;
+pub use knowledge::know;
+pub use place::Place;
+pub use record::{Builder, Record};
+pub use target::Target;
 
 /// Calls a macro with the type of every construction.
 #[macro_export]
@@ -53,6 +64,9 @@ macro_rules! with_constructions {
             $crate::surfaces::IsoCurve,
             $crate::surfaces::IntersectCurveSurface,
             $crate::surfaces::IntersectSurfaces,
+            // Any entity.
+            $crate::Place,
+            $crate::ClosestPoints,
         }
     };
 }

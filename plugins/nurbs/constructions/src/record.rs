@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use perspect_sdk::prelude::*;
-use perspect_sdk::wire::ParamType;
+use perspect_sdk::wire::{self, ParamType};
 use perspect_sdk::{Component, Relation};
 
+use crate::knowledge::{know, sign};
+use crate::target::is_trim;
 use crate::{Construction, Operator, Settings};
 
 const COMPONENT: &str = "construction";
@@ -22,9 +24,55 @@ pub struct Record {
     pub key: String,
 }
 
-/// Runs an entity's construction again. Its id, name, relations and any other data are kept.
-pub fn rebuild(record: &Feature, inputs: &[Vec<&Feature>], settings: &Settings) -> Result<Feature> {
-    type Run = fn(&Record, &[Vec<&Feature>], &Settings) -> Result<Feature>;
+type Results = Result<BTreeMap<String, Feature>>;
+
+/// Builds entities again. Results of one run of a construction come from one run again.
+pub struct Builder {
+    settings: Settings,
+    runs: BTreeMap<Vec<u8>, Results>,
+}
+
+impl Builder {
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, runs: BTreeMap::new() }
+    }
+
+    /// Runs an entity's construction on the sources that `find` gives, which must not change from
+    /// one call to the next. Its id, name, relations and any other data are kept.
+    pub fn rebuild<'a>(
+        &mut self,
+        old: &Feature,
+        find: impl Fn(&FeatureId) -> Option<&'a Feature>,
+    ) -> Result<Feature> {
+        let Some(how) = Record::of(old)? else { bail!("it has no construction") };
+        let call = wire::encode(&(&how.function, how.version, &how.params, &how.inputs));
+        let results = self.runs.entry(call).or_insert_with(|| results(&how, find, &self.settings));
+        let Some(made) = results.as_ref().map_err(Error::clone)?.get(&how.key).cloned() else {
+            bail!("`{}` no longer gives a result `{}`", how.function, how.key)
+        };
+        let mut entity = old.clone();
+        entity.geometry = made.geometry;
+        entity.classes = made.classes;
+        entity.representations.retain(|name, _| !is_trim(name));
+        entity.representations.extend(made.representations);
+        entity.attributes.extend(made.attributes);
+        entity.components.remove("definition");
+        entity.components.extend(made.components);
+        made.relations.iter().for_each(|relation| entity.relate(&relation.role, &relation.target));
+        if let Some(destination) = old.get("knowledge.destination") {
+            know(&mut entity, "destination", destination.clone());
+        }
+        sign(&mut entity, &how);
+        Ok(entity)
+    }
+}
+
+fn results<'a>(
+    how: &Record,
+    find: impl Fn(&FeatureId) -> Option<&'a Feature>,
+    settings: &Settings,
+) -> Results {
+    type Run = fn(&Record, &[Vec<&Feature>], &Settings) -> Results;
     macro_rules! table {
         ($($construction:ty),* $(,)?) => {
             &[$((<$construction>::NAME, run::<$construction>)),*]
@@ -32,27 +80,20 @@ pub fn rebuild(record: &Feature, inputs: &[Vec<&Feature>], settings: &Settings) 
     }
     const FUNCTIONS: &[(&str, Run)] = crate::with_constructions!(table);
 
-    let Some(how) = Record::of(record)? else { bail!("it has no construction") };
+    let source = |id: &FeatureId| match find(id) {
+        Some(source) if source.geometry.is_empty() => bail!("its source {id} has no geometry"),
+        Some(source) => Ok(source),
+        None => bail!("its source {id} is not in the model"),
+    };
+    let inputs = how.inputs.iter().map(|input| input.iter().map(source).collect());
+    let inputs = inputs.collect::<Result<Vec<_>>>()?;
     let Some((_, run)) = FUNCTIONS.iter().find(|(name, _)| *name == how.function) else {
         bail!("its function `{}` is not a known construction", how.function)
     };
-    let made = run(&how, inputs, settings)?;
-    let mut entity = record.clone();
-    entity.geometry = made.geometry;
-    entity.classes = made.classes;
-    entity.representations.extend(made.representations);
-    entity.attributes.extend(made.attributes);
-    entity.components.remove("definition");
-    entity.components.extend(made.components);
-    made.relations.iter().for_each(|relation| entity.relate(&relation.role, &relation.target));
-    Ok(entity)
+    run(how, &inputs, settings)
 }
 
-fn run<T: Construction>(
-    how: &Record,
-    inputs: &[Vec<&Feature>],
-    settings: &Settings,
-) -> Result<Feature> {
+fn run<T: Construction>(how: &Record, inputs: &[Vec<&Feature>], settings: &Settings) -> Results {
     let name = T::NAME;
     if how.version != T::VERSION {
         bail!("it was made by version {} of `{name}`, and this is {}", how.version, T::VERSION);
@@ -70,11 +111,7 @@ fn run<T: Construction>(
         }
     }
     params.extend(settings.values());
-    let made = Operator::<T>::new(params)?.make(inputs)?;
-    match made.into_iter().find(|(key, _)| *key == how.key) {
-        Some((_, entity)) => Ok(entity),
-        None => bail!("`{name}` no longer gives a result `{}`", how.key),
-    }
+    Ok(Operator::<T>::new(params)?.make(inputs)?.into_iter().collect())
 }
 
 /// A record that someone edited may hold a whole number or a quantity where a plain one belongs.
@@ -133,5 +170,40 @@ impl Record {
         feature
             .relations
             .extend(sources.into_iter().map(|id| Relation::new("made-from", id.clone())));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    #[test]
+    fn results_of_one_run_are_built_again_in_one_run() {
+        let line = |id: &str, points: &[[f64; 3]]| Feature {
+            id: id.into(),
+            geometry: Polyline::new(Vec::from_iter(points.iter().copied().map(Point::from))).into(),
+            ..Feature::default()
+        };
+        let roof = line("roof", &[[0., 0., 0.], [2., 2., 0.], [4., 0., 0.]]);
+        let tie = line("tie", &[[0., 1., 0.], [4., 1., 0.]]);
+        let asked = Cell::new(0);
+        let find = |id: &FeatureId| {
+            asked.set(asked.get() + 1);
+            [&roof, &tie].into_iter().find(|source| source.id == *id)
+        };
+        let settings =
+            Settings { tolerance: 1e-4, deflection: 1e-4, max_degree: 9, circle_degree: 2 };
+        let mut builder = Builder::new(settings);
+        for (key, x) in [("tie/0", 1.0), ("tie/1", 3.0)] {
+            let mut lost = Feature::default();
+            let inputs = vec![vec![roof.id.clone()], vec![tie.id.clone()]];
+            let (function, params) = ("intersect-curves".into(), BTreeMap::new());
+            Record { function, version: 1, params, inputs, key: key.into() }.write(&[], &mut lost);
+            let point = builder.rebuild(&lost, find).unwrap().geometry.points[0];
+            assert!(point.distance(Point::new(x, 1.0, 0.0)) < 1e-9, "{point}");
+        }
+        assert_eq!(asked.get(), 2);
     }
 }

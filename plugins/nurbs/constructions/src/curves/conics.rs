@@ -48,10 +48,9 @@ impl Construction for Circle {
         if ![2, 4, 5].contains(&self.circle_degree) {
             bail!("`circle_degree` must be 2, 4 or 5, not {}", self.circle_degree);
         }
-        let highest = self.circle_degree.min(self.max_degree);
-        let degree = if highest < 4 { 2 } else { highest };
         let (center, normal) = (Length::point(self.center), unit("normal", self.normal)?);
-        let mut circle = self.entity(make::circle(center, normal, self.radius.0, degree)?)?;
+        let mut circle =
+            self.entity(make::circle(center, normal, self.radius.0, self.circle_degree)?)?;
         if circle.is_a("Circle") {
             define_point(&mut circle, "center", center);
             define_point(&mut circle, "normal", normal);

@@ -69,11 +69,7 @@ pub fn of_curve(
     if curve.degree as usize > max_degree {
         curve = follow::at_degree(&curve, max_degree, tolerance)?;
     }
-    let (degree, count) = (curve.degree as usize, curve.points.len());
-    let mut entity = curve_feature(curve, deflection, tolerance);
-    entity.set("knowledge.degree", degree);
-    entity.set("knowledge.control_points", count);
-    Ok(entity)
+    Ok(curve_feature(curve, deflection, tolerance))
 }
 
 /// Sets an attribute of the component `definition`.

@@ -47,13 +47,17 @@ pub fn path(
     let mut pieces = runs.iter().map(|run| piece(&at, run, degree, tolerance));
     let Some(mut whole) = pieces.next().transpose()? else { bail!("the curve has no length") };
     for piece in pieces {
-        let piece = piece?;
-        whole.knots.pop();
-        whole.knots.extend(&piece.knots[degree + 1..]);
-        whole.points.extend(&piece.points[1..]);
-        whole.weights.extend(&piece.weights[1..]);
+        append(&mut whole, &piece?);
     }
     Ok(whole)
+}
+
+/// Adds a piece of the same degree that starts at the curve's last parameter, point and weight.
+pub fn append(whole: &mut NurbsCurve, piece: &NurbsCurve) {
+    whole.knots.pop();
+    whole.knots.extend(&piece.knots[piece.degree as usize + 1..]);
+    whole.points.extend(&piece.points[1..]);
+    whole.weights.extend(&piece.weights[1..]);
 }
 
 fn piece(

@@ -102,6 +102,7 @@ makes_curves! {
 
 impl Construction for Interpolate {
     const VERSION: u32 = 1;
+    const ORIGIN: Option<&str> = Some("fitting");
     const ALTERNATIVES: &[&str] = &["approximate", "curve"];
     const EACH: bool = true;
 
@@ -136,6 +137,7 @@ makes_curves! {
 
 impl Construction for Approximate {
     const VERSION: u32 = 1;
+    const ORIGIN: Option<&str> = Some("fitting");
     const ALTERNATIVES: &[&str] = &["interpolate"];
     const EACH: bool = true;
 

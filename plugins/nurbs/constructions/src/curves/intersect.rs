@@ -1,17 +1,18 @@
 //! Where two curves meet.
 
-use perspect_nurbs::Curve;
+use perspect_nurbs::{Curve, Shape};
 use perspect_sdk::NurbsCurve;
 use perspect_sdk::prelude::*;
 use serde::Deserialize;
 
 use super::entity::{self, Made, of_points, subject};
 use super::follow::subdivide;
-use crate::Construction;
+use crate::{Construction, exact, know};
 
 /// Makes a point wherever a curve crosses or touches one of a second view.
 ///
-/// Each point `lies-on` both curves. Curves that run together give a warning.
+/// Each point `lies-on` both curves. Lines, circles and arcs are solved in closed form, as
+/// `knowledge.method` says. Curves that run together give a warning.
 ///
 /// ```toml example
 /// [[given]]
@@ -37,18 +38,29 @@ pub struct IntersectCurves {
 
 impl Construction for IntersectCurves {
     const VERSION: u32 = 1;
+    const ORIGIN: Option<&str> = Some("intersection");
     const EACH: bool = true;
 
     fn build(&self, inputs: &[Vec<&Feature>]) -> Made {
         let own = subject(inputs)?;
         let curve = entity::curve(own)?;
+        let (shape, tolerance) = (Shape::of_curve(own, &curve), self.tolerance.0);
         let mut made = Vec::new();
         for other in inputs[1].iter().filter(|&&other| other != own) {
-            let Some(found) = meetings(&curve, &entity::curve(other)?, self.tolerance.0) else {
+            let theirs = entity::curve(other)?;
+            let solved = shape
+                .zip(Shape::of_curve(other, &theirs))
+                .and_then(|(a, b)| exact::meetings(a, b, |p| b.foot(p).distance(p), tolerance));
+            let (found, method) = if let Some(points) = solved {
+                (in_order(&curve, points, tolerance), "closed-form")
+            } else if let Some(found) = meetings(&curve, &theirs, tolerance) {
+                (found.into_iter().map(|t| curve.point(t)).collect(), "newton")
+            } else {
                 bail!("it runs together with {}, so they do not meet in points", other.id)
             };
-            for (index, t) in found.into_iter().enumerate() {
-                let mut point = of_points(vec![curve.point(t)]);
+            for (index, point) in found.into_iter().enumerate() {
+                let mut point = of_points(vec![point]);
+                know(&mut point, "method", method);
                 point.relate("lies-on", &own.id);
                 point.relate("lies-on", &other.id);
                 made.push((format!("{}/{index}", other.id), point));
@@ -58,16 +70,31 @@ impl Construction for IntersectCurves {
     }
 }
 
-/// The rising parameters at which `a` meets `b`, or `None` if they share a stretch.
-fn meetings(a: &NurbsCurve, b: &NurbsCurve, tolerance: f64) -> Option<Vec<f64>> {
-    let (others, [start, end]) = (pieces(b), a.domain());
-    let mut hits = Vec::new();
+/// Points of a curve in order along it. One at a seam comes first.
+pub fn in_order(curve: &NurbsCurve, mut points: Vec<Point>, tolerance: f64) -> Vec<Point> {
+    let start = curve.domain()[0];
+    let at = |p: &Point| {
+        if p.distance(curve.point(start)) <= tolerance { start } else { curve.closest(*p).0 }
+    };
+    points.sort_by(|p, q| at(p).total_cmp(&at(q)));
+    points
+}
+
+/// Parameters of `a`, with the gap, at which it comes within `tolerance` of `b`. A place may repeat.
+pub fn approaches(a: &NurbsCurve, b: &NurbsCurve, tolerance: f64) -> Vec<(f64, f64)> {
+    let (others, mut hits) = (pieces(&b.clamped()), Vec::new());
     for (s, own) in pieces(a) {
         for (t, _) in others.iter().filter(|(_, other)| own.distance(other) <= tolerance) {
             hits.push(approach(a, b, s, *t));
         }
     }
     hits.retain(|&(_, gap)| gap <= tolerance);
+    hits
+}
+
+/// The rising parameters at which `a` meets `b`, or `None` if they share a stretch.
+fn meetings(a: &NurbsCurve, b: &NurbsCurve, tolerance: f64) -> Option<Vec<f64>> {
+    let (mut hits, [start, end]) = (approaches(a, b, tolerance), a.domain());
     if a.is_closed(tolerance) {
         // The seam counts once, and first, from whichever side it was reached.
         let at_seam = |s: f64| a.point(s).distance(a.point(end)) <= tolerance;

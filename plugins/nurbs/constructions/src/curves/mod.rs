@@ -28,7 +28,7 @@ macro_rules! makes_curves {
 
 mod conics;
 mod degree;
-mod entity;
+pub(crate) mod entity;
 mod follow;
 mod free_form;
 mod intersect;
@@ -36,11 +36,14 @@ mod knots;
 mod offset;
 mod points;
 mod stations;
+mod strands;
 
 pub use conics::{Arc, Circle, Conic, Ellipse};
 pub use degree::{ElevateDegree, ReduceDegree};
 pub use free_form::{Approximate, ControlledCurve, Interpolate, Segment};
 pub use intersect::IntersectCurves;
+pub(crate) use intersect::{approaches, in_order};
 pub use knots::{InsertKnots, RemoveKnots, Reparametrise};
 pub use offset::OffsetCurve;
 pub use points::{OnePoint, Points, ProjectPoints, Sample};
+pub(crate) use strands::lowered;

@@ -6,7 +6,7 @@ use perspect_sdk::prelude::*;
 
 use super::entity::{self, Made, defined_point, only, subject, unit};
 use super::follow::{self, subdivide};
-use crate::Construction;
+use crate::{Construction, know};
 
 makes_curves! {
     /// Makes the curve at a distance to the right of each curve, seen from the normal's side.
@@ -33,6 +33,7 @@ makes_curves! {
 
 impl Construction for OffsetCurve {
     const VERSION: u32 = 1;
+    const ORIGIN: Option<&str> = Some("offsetting");
     const EACH: bool = true;
 
     fn build(&self, inputs: &[Vec<&Feature>]) -> Made {
@@ -46,6 +47,7 @@ impl Construction for OffsetCurve {
             None => circle.map_or(Point::Z, |(_, normal)| normal),
         };
         let start = curve.domain()[0];
+        let mut method = "closed-form";
         let shift = right(&curve, start, up) * self.distance.0;
         if let Some((center, _)) = circle.filter(|(_, normal)| normal.cross(up).length() < 1e-9) {
             let spoke = curve.point(start) - center;
@@ -58,8 +60,11 @@ impl Construction for OffsetCurve {
             curve.points.iter_mut().for_each(|point| *point += shift);
         } else {
             curve = self.approximate(&curve, up)?;
+            method = "approximation";
         }
-        only(self.entity(curve)?)
+        let mut offset = self.entity(curve)?;
+        know(&mut offset, "method", method);
+        only(offset)
     }
 }
 

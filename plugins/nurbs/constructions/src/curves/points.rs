@@ -1,12 +1,12 @@
 //! Points: given, spaced along a curve, or projected.
 
-use perspect_nurbs::{Curve, project};
+use perspect_nurbs::{Curve, Method};
 use perspect_sdk::prelude::*;
 use serde::Deserialize;
 
 use super::entity::{self, Made, of_points, only, subject};
 use super::stations::Stations;
-use crate::Construction;
+use crate::{Construction, Target, know};
 
 /// Makes a point.
 ///
@@ -73,6 +73,7 @@ pub struct Sample {
 
 impl Construction for Sample {
     const VERSION: u32 = 1;
+    const ORIGIN: Option<&str> = Some("sampling");
     const EACH: bool = true;
 
     fn build(&self, inputs: &[Vec<&Feature>]) -> Made {
@@ -92,7 +93,8 @@ impl Construction for Sample {
 
 /// Moves each feature's points to the nearest place on any of some curves or surfaces.
 ///
-/// Lines, circles and the other known shapes are solved in closed form. `distance` is the longest move.
+/// Lines, circles and the other known shapes are solved in closed form. `distance` is the longest move,
+/// and `knowledge.method` the most laborious way in which a point was found.
 ///
 /// ```toml example
 /// [[given]]
@@ -106,23 +108,29 @@ impl Construction for Sample {
 /// ```
 #[derive(Deserialize, Params)]
 #[operator(inputs = ["points", "onto"])]
-pub struct ProjectPoints {}
+pub struct ProjectPoints {
+    /// Whether what is known about a target chooses the algorithm. Without it, an untrimmed NURBS
+    /// gets Newton's method from sampled starts, which a cusp can mislead.
+    #[param(default = true)]
+    knowledge: bool,
+}
 
 impl Construction for ProjectPoints {
     const VERSION: u32 = 1;
+    const ORIGIN: Option<&str> = Some("projection");
     const EACH: bool = true;
 
     fn build(&self, inputs: &[Vec<&Feature>]) -> Made {
         let (mut projected, mut longest) = (of_points(Vec::new()), 0.0_f64);
+        let prepare = if self.knowledge { Target::new } else { Target::without_knowledge };
+        let targets = inputs[1].iter().copied().map(prepare).collect::<Result<Vec<_>>>()?;
+        let mut hardest = Method::ClosedForm;
         for &point in entity::points(subject(inputs)?)? {
-            let feet = inputs[1].iter().map(|&target| {
-                let foot = match project(target, point) {
-                    Some(foot) => foot,
-                    None => entity::curve(target)?.closest(point).1,
-                };
-                Ok((foot.distance(point), foot, target))
+            let feet = targets.iter().map(|target| {
+                let (foot, method) = target.nearest(point);
+                hardest = hardest.max(method);
+                (foot.distance(point), foot, target.feature)
             });
-            let feet = feet.collect::<Result<Vec<_>>>()?.into_iter();
             let Some((distance, foot, target)) = feet.min_by(|a, b| a.0.total_cmp(&b.0)) else {
                 bail!("there is nothing to project onto")
             };
@@ -131,6 +139,7 @@ impl Construction for ProjectPoints {
             longest = longest.max(distance);
         }
         projected.set("distance", Length(longest));
+        know(&mut projected, "method", hardest.name());
         only(projected)
     }
 }

@@ -2,12 +2,13 @@
 
 mod blend;
 mod cells;
-mod entity;
+pub(crate) mod entity;
 mod frames;
 mod lofts;
 mod march;
 mod net;
 mod networks;
+mod patch;
 mod pierce;
 mod primitives;
 mod revolution;
@@ -16,6 +17,7 @@ mod sweeps;
 mod volume;
 
 pub use lofts::{LoftedSurface, RuledNurbs};
+pub(crate) use net::stations;
 pub use networks::{CoonsSurface, GordonSurface};
 pub use primitives::{Cone, Cylinder, PlaneSurface, Sphere, Torus};
 pub use sections::{IntersectCurveSurface, IntersectSurfaces, IsoCurve};
