@@ -13,13 +13,15 @@ mod place;
 mod record;
 pub mod surfaces;
 mod target;
+#[cfg(test)]
+mod trim_tests;
 
 pub use construction::{Construction, Operator, Settings};
 pub use distance::ClosestPoints;
 pub use edges::edges;
 pub use knowledge::know;
 pub use place::Place;
-pub use record::{Builder, Record};
+pub use record::{Builder, Record, rebuild};
 pub use target::Target;
 
 /// Calls a macro with the type of every construction.

@@ -24,6 +24,12 @@ pub struct Record {
     pub key: String,
 }
 
+/// Builds one entity again from these sources. For many, use a [`Builder`].
+pub fn rebuild(old: &Feature, inputs: &[Vec<&Feature>], settings: &Settings) -> Result<Feature> {
+    let find = |id: &FeatureId| inputs.iter().flatten().copied().find(|source| source.id == *id);
+    Builder::new(*settings).rebuild(old, find)
+}
+
 type Results = Result<BTreeMap<String, Feature>>;
 
 /// Builds entities again. Results of one run of a construction come from one run again.
