@@ -1,0 +1,126 @@
+//! The data section: numbered entities, and geometry in millimetres.
+
+use std::fmt::{self, Display};
+
+use perspect_nurbs::{NurbsCurve, NurbsSurface, Surface};
+use perspect_sdk::prelude::*;
+
+pub const MM_PER_METRE: f64 = 1000.0;
+
+#[derive(Default)]
+pub struct Data {
+    pub text: String,
+    count: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Id(usize);
+
+impl Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{}", self.0)
+    }
+}
+
+impl Data {
+    pub fn add(&mut self, entity: impl Display) -> Id {
+        self.count += 1;
+        self.text += &format!("#{}={entity};\n", self.count);
+        Id(self.count)
+    }
+
+    pub fn point(&mut self, point: Point) -> Id {
+        self.add(format_args!("CARTESIAN_POINT('',{})", reals(&(point * MM_PER_METRE).to_array())))
+    }
+
+    pub fn vertex(&mut self, point: Point) -> Id {
+        let point = self.point(point);
+        self.add(format_args!("VERTEX_POINT('',{point})"))
+    }
+
+    pub fn direction(&mut self, along: Point) -> Id {
+        self.add(format_args!("DIRECTION('',{})", reals(&along.normalize().to_array())))
+    }
+
+    pub fn placement(&mut self, origin: Point, z: Point, x: Point) -> Id {
+        let (origin, z, x) = (self.point(origin), self.direction(z), self.direction(x));
+        self.add(format_args!("AXIS2_PLACEMENT_3D('',{origin},{z},{x})"))
+    }
+
+    pub fn curve(&mut self, curve: &NurbsCurve) -> Id {
+        let points = list(curve.points.iter().map(|&point| self.point(point)));
+        self.spline(curve, &points)
+    }
+
+    /// A curve in the parameters of a surface.
+    pub fn flat_curve(&mut self, curve: &NurbsCurve) -> Id {
+        let point =
+            |p: &Point| self.add(format_args!("CARTESIAN_POINT('',{})", reals(&[p.x, p.y])));
+        let points = list(curve.points.iter().map(point));
+        self.spline(curve, &points)
+    }
+
+    pub fn surface(&mut self, surface: &NurbsSurface) -> Id {
+        let columns = surface.counts()[1];
+        let row = |row: &[Point]| list(row.iter().map(|&point| self.point(point)));
+        let points = list(surface.points.chunks(columns).map(row));
+        let ([times_u, u], [times_v, v]) = (knots(&surface.knots_u), knots(&surface.knots_v));
+        let net =
+            format!("{},{},{points},.UNSPECIFIED.,.U.,.U.,.U.", surface.degree_u, surface.degree_v);
+        let knots = format!("{times_u},{times_v},{u},{v},.UNSPECIFIED.");
+        if surface.weights.iter().all(|&weight| weight == 1.0) {
+            return self.add(format_args!("B_SPLINE_SURFACE_WITH_KNOTS('',{net},{knots})"));
+        }
+        let weights = list(surface.weights.chunks(columns).map(reals));
+        self.add(format_args!(
+            "(BOUNDED_SURFACE() B_SPLINE_SURFACE({net})\n B_SPLINE_SURFACE_WITH_KNOTS({knots})\n \
+             GEOMETRIC_REPRESENTATION_ITEM() RATIONAL_B_SPLINE_SURFACE({weights})\n \
+             REPRESENTATION_ITEM('') SURFACE())"
+        ))
+    }
+
+    fn spline(&mut self, curve: &NurbsCurve, points: &str) -> Id {
+        let polygon = format!("{},{points},.UNSPECIFIED.,.U.,.U.", curve.degree);
+        let knots = knots(&curve.knots).join(",") + ",.UNSPECIFIED.";
+        if curve.weights.iter().all(|&weight| weight == 1.0) {
+            return self.add(format_args!("B_SPLINE_CURVE_WITH_KNOTS('',{polygon},{knots})"));
+        }
+        let weights = reals(&curve.weights);
+        self.add(format_args!(
+            "(BOUNDED_CURVE() B_SPLINE_CURVE({polygon})\n B_SPLINE_CURVE_WITH_KNOTS({knots})\n \
+             CURVE() GEOMETRIC_REPRESENTATION_ITEM() RATIONAL_B_SPLINE_CURVE({weights})\n \
+             REPRESENTATION_ITEM(''))"
+        ))
+    }
+}
+
+pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
+    let mut text = String::from("(");
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            text += if index % 12 == 0 { ",\n " } else { "," };
+        }
+        text += &item.to_string();
+    }
+    text + ")"
+}
+
+pub fn flag(value: bool) -> &'static str {
+    if value { ".T." } else { ".F." }
+}
+
+/// The shortest digits that read back as the same number, with the point that STEP demands.
+pub fn real(number: f64) -> String {
+    let text = format!("{:?}", number + 0.0).to_uppercase();
+    if text.contains('.') { text } else { text.replace('E', ".E") }
+}
+
+fn reals(numbers: &[f64]) -> String {
+    list(numbers.iter().copied().map(real))
+}
+
+/// The multiplicities, and the distinct values.
+fn knots(knots: &[f64]) -> [String; 2] {
+    let runs = || knots.chunk_by(|a, b| a == b);
+    [list(runs().map(<[f64]>::len)), list(runs().map(|run| real(run[0])))]
+}
