@@ -7,7 +7,7 @@ use perspect_sdk::NurbsCurve;
 use perspect_sdk::prelude::*;
 use serde::Deserialize;
 
-use crate::{APPLICATION, unit};
+use crate::{APPLICATION, spline, unit};
 
 // The handles of the objects that others point to. The rest are counted from `FIRST_FREE`.
 const ROOT: &str = "A";
@@ -23,7 +23,8 @@ const FACES_IN_A_MESH: usize = 10_000;
 /// Writes a DXF 2007 drawing with a layer for each view.
 ///
 /// Points, lines, meshes and curves become points, lines or 3D polylines, polyface meshes and
-/// splines. Each entity has its feature's id and name as extended data of `PERSPECT`.
+/// splines. A spline takes the place of its polyline. Each entity has its feature's id and name as
+/// extended data of `PERSPECT`.
 ///
 /// ```toml example
 /// params = { unit = "mm" }
@@ -56,7 +57,7 @@ impl Exporter for DxfExport {
         body.objects();
 
         let empty = features().filter(|it| it.geometry.is_empty()).count();
-        let surfaces = features().map(|it| it.geometry.surfaces.len()).sum();
+        let surfaces = features().map(|it| it.geometry.untessellated_surfaces().len()).sum();
         for (count, what) in [(empty, "features without geometry"), (surfaces, "NURBS surfaces")] {
             if count > 0 {
                 out.warn(format!("{what} are left out: {count}"));
@@ -98,6 +99,32 @@ fn layer_names(views: &[View]) -> Vec<String> {
         name
     });
     names.collect()
+}
+
+/// The lines that stand for no curve. A feature that was joined from several may have some.
+fn plain_lines(geometry: &Geometry) -> Vec<&Polyline> {
+    if geometry.lines.len() <= geometry.curves.len() {
+        return Vec::new();
+    }
+    let mut lines: Vec<_> = geometry.lines.iter().collect();
+    let length = |line: &Polyline| line.segments().map(|[a, b]| a.distance(b)).sum::<f64>();
+    for curve in &geometry.curves {
+        let size =
+            Bounds::around(curve.points.iter().copied()).map_or(0.0, |it| it.size().length());
+        let Ok(own) = spline::tessellate(curve, 1e-4 * size) else { continue };
+        let same = |a: Option<&Point>, b: Option<&Point>| {
+            a.zip(b).is_some_and(|(a, b)| a.distance(*b) <= 1e-6 * size)
+        };
+        let alike = lines.iter().enumerate().filter(|(_, line)| {
+            same(line.points.first(), own.points.first())
+                && same(line.points.last(), own.points.last())
+        });
+        let off = alike.map(|(index, line)| (index, (length(line) - length(&own)).abs()));
+        if let Some((index, _)) = off.min_by(|a, b| a.1.total_cmp(&b.1)) {
+            lines.remove(index);
+        }
+    }
+    lines
 }
 
 struct Writer {
@@ -222,7 +249,7 @@ impl Writer {
             self.point(10, point);
             self.identify(feature);
         }
-        for line in &geometry.lines {
+        for line in plain_lines(geometry) {
             self.line(&line.points, feature, layer);
         }
         for mesh in &geometry.meshes {

@@ -132,7 +132,7 @@ fn draw(
         write!(svg, "<path d='{outline}' fill='none' stroke-width='0.6'/>")?;
     }
     let mut lines: String = geometry.lines.iter().map(|line| page.path(&line.points)).collect();
-    for curve in &geometry.curves {
+    for curve in geometry.untessellated_curves() {
         match spline::tessellate(curve, 0.1 / page.scale) {
             Ok(line) => lines += &page.path(&line.points),
             Err(why) => out.warn_about(&feature.id, format!("a curve is left out, because {why}")),
@@ -144,7 +144,7 @@ fn draw(
     for at in geometry.points.iter().map(|&point| page.at(point)) {
         write!(svg, "<circle cx='{}' cy='{}' r='2'/>", at.x, at.y)?;
     }
-    if !geometry.surfaces.is_empty() {
+    if !geometry.untessellated_surfaces().is_empty() {
         out.warn_about(&feature.id, "its NURBS surfaces are left out");
     }
     Ok(writeln!(svg, "</g>")?)

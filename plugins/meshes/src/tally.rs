@@ -22,8 +22,8 @@ impl Tally {
 
     /// Counts the geometry that none of the three formats is written with.
     pub fn add_unwritable(&mut self, geometry: &Geometry) {
-        self.add("NURBS curves", geometry.curves.len());
-        self.add("NURBS surfaces", geometry.surfaces.len());
+        self.add("NURBS curves", geometry.untessellated_curves().len());
+        self.add("NURBS surfaces", geometry.untessellated_surfaces().len());
     }
 
     pub fn warn(self, lead: &str, out: &mut Output) {

@@ -17,9 +17,9 @@ pub struct Shape {
 impl Shape {
     /// `axis` is used where the geometry has no lines of its own.
     pub fn new(geometry: &Geometry, axis: &Geometry, thickness: f64) -> Result<Self> {
-        let Geometry { mut points, mut lines, mut meshes, curves, surfaces } = geometry.clone();
-        lines.extend(curves.iter().map(nurbs::line));
-        meshes.extend(surfaces.iter().map(nurbs::mesh));
+        let Geometry { mut points, mut lines, mut meshes, .. } = geometry.clone();
+        lines.extend(geometry.untessellated_curves().iter().map(nurbs::line));
+        meshes.extend(geometry.untessellated_surfaces().iter().map(nurbs::mesh));
         meshes.retain(|mesh| !mesh.triangles.is_empty());
         lines.iter_mut().for_each(|line| line.points.dedup());
         points.extend(lines.extract_if(.., |line| line.points.len() < 2).flat_map(|it| it.points));

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 /// Makes the box, along the world's axes, that surrounds all of a feature's geometry.
 ///
-/// The box around a NURBS is that of its control points.
+/// The box around a NURBS that has no tessellation is that of its control points.
 ///
 /// ```toml example
 /// [[given]]

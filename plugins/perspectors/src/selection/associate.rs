@@ -92,7 +92,8 @@ impl Related for RelatedFeature {
 ///
 /// Each pair is one feature, which holds the geometry of the first and then that of the second. Its
 /// attribute `distance` is the shortest between them: zero if they touch, or if one is inside the
-/// other. A feature with NURBS is measured by its box. No feature is paired with itself.
+/// other. A feature whose NURBS have no tessellation is measured by its box. No feature is paired
+/// with itself.
 ///
 /// ```toml example
 /// params = { distance = "0.6 m", roles = ["pipe", "wall"] }
@@ -147,8 +148,9 @@ impl Near for PairNear {
 }
 
 fn measurable(geometry: &Geometry) -> Cow<'_, Geometry> {
-    let has_nurbs = !(geometry.curves.is_empty() && geometry.surfaces.is_empty());
-    match has_nurbs.then(|| geometry.bounds()).flatten() {
+    let (curves, surfaces) = (geometry.untessellated_curves(), geometry.untessellated_surfaces());
+    let has_bare_nurbs = !(curves.is_empty() && surfaces.is_empty());
+    match has_bare_nurbs.then(|| geometry.bounds()).flatten() {
         Some(bounds) => Cow::Owned(bounds.to_mesh().into()),
         None => Cow::Borrowed(geometry),
     }

@@ -5,7 +5,8 @@ use serde::Deserialize;
 
 /// Makes a feature of each line.
 ///
-/// A NURBS curve counts as a line. A feature with no lines gives nothing.
+/// A NURBS curve stays with its polyline, or counts as a line if it has none. A feature with no
+/// lines gives nothing.
 ///
 /// ```toml example
 /// [[given]]
@@ -77,17 +78,35 @@ impl Each for Explode {
         let geometry = &feature.geometry;
         add_each(feature, "point", &geometry.points, Geometry::from, out);
         add_lines(feature, out);
-        add_each(feature, "mesh", &geometry.meshes, Geometry::from, out);
+        for (index, mesh) in geometry.meshes.iter().enumerate() {
+            let mut part = feature.derive(mesh.clone());
+            if geometry.meshes.len() == 1 {
+                part.geometry.surfaces.clone_from(&geometry.surfaces);
+                // Without its trims, the surface would be larger than the mesh.
+                let trims = feature.representations.iter().filter(|it| it.0.starts_with("trim-"));
+                part.representations.extend(trims.map(|(name, it)| (name.clone(), it.clone())));
+            } else if geometry.meshes.len() == geometry.surfaces.len() {
+                part.geometry.surfaces.push(geometry.surfaces[index].clone());
+            }
+            out.add(format_args!("mesh {index}"), part);
+        }
         let alone = |surface| Geometry { surfaces: vec![surface], ..Geometry::default() };
-        add_each(feature, "surface", &geometry.surfaces, alone, out);
+        add_each(feature, "surface", geometry.untessellated_surfaces(), alone, out);
         Ok(())
     }
 }
 
 fn add_lines(feature: &Feature, out: &mut Output) {
-    add_each(feature, "line", &feature.geometry.lines, Geometry::from, out);
+    let Geometry { lines, curves, .. } = &feature.geometry;
+    for (index, line) in lines.iter().enumerate() {
+        let mut part = feature.derive(line.clone());
+        if lines.len() == curves.len() {
+            part.geometry.curves.push(curves[index].clone());
+        }
+        out.add(format_args!("line {index}"), part);
+    }
     let alone = |curve| Geometry { curves: vec![curve], ..Geometry::default() };
-    add_each(feature, "curve", &feature.geometry.curves, alone, out);
+    add_each(feature, "curve", feature.geometry.untessellated_curves(), alone, out);
 }
 
 fn add_each<T: Clone>(
