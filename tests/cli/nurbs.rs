@@ -1,5 +1,9 @@
 //! Constructions, and building a model again from them.
 
+mod exact;
+mod exports;
+mod forms;
+
 use std::f64::consts::PI;
 
 use serde_json::{Value, json};
@@ -22,6 +26,17 @@ fn named(project: &Project, view: &str, name: &str) -> Value {
 
 fn numbers(list: &Value) -> Vec<f64> {
     list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
+}
+
+/// Checks an attribute of each feature of a view, from the least to the greatest.
+#[track_caller]
+fn measures(project: &Project, view: &str, attribute: &str, expected: &[f64], within: f64) {
+    let features = project.show(view);
+    let mut found: Vec<_> =
+        features.iter().map(|it| it["attributes"][attribute].as_f64().unwrap()).collect();
+    found.sort_by(f64::total_cmp);
+    let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= within);
+    assert!(close && found.len() == expected.len(), "{view}: {found:?}, not {expected:?}");
 }
 
 /// Tessellations lie on the exact shape, so their vertices sample it.
@@ -148,4 +163,63 @@ fn surfaces_made_from_round_curves_have_their_closed_form_measures() {
             assert!((found / expected - 1.0).abs() < 1e-5, "{view}: {found}");
         }
     }
+}
+
+#[test]
+fn an_entity_knows_its_name_origin_and_destinations_and_a_placed_one_replays() {
+    let project = Project::new(&format!(
+        r#"{MODEL}
+        hung = {{ op = "place", from = ["lip"], params = {{ rotate = "90 deg", axis = [1, 0, 0], translate = [0, 0, 7], name = "hung" }} }}
+        all = {{ op = "merge", from = ["model", "hung"] }}
+        known = {{ op = "find-destinations", from = ["all"] }}
+        again = {{ op = "replay", from = ["known"], params.circle_degree = 4 }}
+        check = {{ op = "check-construction", from = ["again"] }}"#
+    ));
+    project.build();
+    assert!(project.show("check").is_empty());
+    for (name, versioned, origin, destination) in [
+        ("rim", ":circle-v1:CUR:rim", "sketching", json!(["offset-curve"])),
+        ("lip", ":offset-curve-v1:CUR:lip", "offsetting", json!(["extruded-surface", "place"])),
+        ("wall", ":extruded-surface-v1:SUR:wall", "construction", json!([])),
+        ("hung", ":place-v1:CUR:hung", "transformation", json!([])),
+    ] {
+        let known = &named(&project, "again", name)["attributes"];
+        assert!(
+            known["knowledge.versioned_name"].as_str().unwrap().ends_with(versioned),
+            "{known}"
+        );
+        assert_eq!(known["knowledge.origin"], origin);
+        assert_eq!(known["knowledge.destination"], destination);
+    }
+    let hung = &named(&project, "again", "hung")["attributes"];
+    assert_eq!(hung["knowledge.degree"], 4);
+    let found = [numbers(&hung["definition.center"]), numbers(&hung["definition.normal"])].concat();
+    let expected = [0.0, 0.0, 7.0, 0.0, -1.0, 0.0];
+    assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
+}
+
+#[test]
+fn a_gap_is_found_between_neighbours_that_should_meet() {
+    let project = Project::new(
+        r#"settings.deflection = "1 cm"
+        [views]
+        low = { op = "cylinder", params = { radius = 1, height = 2, name = "low" } }
+        high = { op = "cylinder", params = { center = [0, 0, 2], radius = 1, height = 2, name = "high" } }
+        apart = { op = "cylinder", params = { center = [0, 0, -3], radius = 1, height = 2.99 } }
+        lifted = { op = "transform", from = ["high"], params.translate = [0, 0, "3 mm"] }
+        model = { op = "merge", from = ["low", "lifted", "apart"] }
+        found = { op = "check-construction", from = ["model"] }
+        gaps = { op = "select", from = ["found"], params.query = "Gap" }
+        mended = { op = "replay", from = ["model"] }
+        none = { op = "check-construction", from = ["mended"] }
+        near = { op = "check-construction", from = ["mended"], params.within = "2 cm" }"#,
+    );
+    project.build();
+    measures(&project, "gaps", "gap", &[0.003], 1e-9);
+    let about = project.show("gaps")[0]["relations"]["about"].clone();
+    for name in ["low", "high"] {
+        assert!(about.as_array().unwrap().contains(&named(&project, "model", name)["id"]));
+    }
+    assert!(project.show("none").is_empty());
+    measures(&project, "near", "gap", &[0.01], 1e-9);
 }
