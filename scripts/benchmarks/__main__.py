@@ -7,10 +7,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import clash, deck, frame, reload
+from . import clash, deck, frame, projection, reload
 from .harness import Bench
 
-BENCHMARKS = {"clash": clash.run, "deck": deck.run, "frame": frame.run, "reload": reload.run}
+BENCHMARKS = {
+    "clash": clash.run,
+    "deck": deck.run,
+    "frame": frame.run,
+    "projection": projection.run,
+    "reload": reload.run,
+}
 
 
 def main() -> None:
