@@ -40,7 +40,8 @@ pub fn decode(raw: &str) -> String {
 /// A string with its quotes, in printable ASCII.
 pub fn encode(text: &str) -> String {
     let escaped = |c: char| match c {
-        '\'' => "''".into(),
+        // Open CASCADE ends a string at a doubled quote that a comma or a bracket follows.
+        '\'' => "\\X\\27".into(),
         '\\' => "\\\\".into(),
         ' '..='~' => c.to_string(),
         '\0'..='\u{ffff}' => format!("\\X2\\{:04X}\\X0\\", u32::from(c)),
