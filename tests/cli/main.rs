@@ -19,6 +19,7 @@ mod frozen;
 mod graph;
 mod history;
 mod ifc;
+mod iges;
 mod incremental;
 mod members;
 mod meshes;
