@@ -31,6 +31,7 @@ mod project;
 mod project_file;
 mod refusals;
 mod registry;
+mod relations;
 mod reload;
 mod revisions;
 mod safety;

@@ -48,10 +48,14 @@ pub fn nearest(a: &Entity, b: &Entity, tolerance: f64) -> Ends {
 /// The best of the places where the two could be tangent, with the angle between them there.
 pub fn tangency(a: &Entity, b: &Entity, nearest: Ends, limits: Limits) -> Option<(Ends, f64)> {
     a.tangent(nearest[0]).and(b.tangent(nearest[1]))?;
-    let own = places(a, b, nearest[0], limits.length);
-    let others = places(b, a, nearest[1], limits.length).map(|[q, p]| [p, q]);
+    let swapped = |[q, p]: Ends| [p, q];
+    let places = (facing(a, b, nearest[0], limits.length).into_iter())
+        .chain(facing(b, a, nearest[1], limits.length).map(swapped))
+        .chain([nearest])
+        .chain(touching(a, b, limits.length))
+        .chain(touching(b, a, limits.length).map(swapped));
     let mut best: Option<(f64, Ends, f64)> = None;
-    for ends in [nearest].into_iter().chain(own).chain(others) {
+    for ends in places {
         let Some((x, y)) = a.tangent(ends[0]).zip(b.tangent(ends[1])) else { continue };
         let (apart, turn) = (gap(ends), x.angle(y));
         if apart <= limits.length && turn <= limits.angle {
@@ -66,23 +70,26 @@ pub fn tangency(a: &Entity, b: &Entity, nearest: Ends, limits: Limits) -> Option
     best.map(|(_, ends, turn)| (ends, turn))
 }
 
-/// Where `other` faces the centre or axis of `own`, then the ends and a few samples that touch it.
-fn places(own: &Entity, other: &Entity, near: Point, tolerance: f64) -> impl Iterator<Item = Ends> {
-    const MOST_SAMPLES: usize = 6;
-    let facing = own.form.core(near).into_iter().map(move |mut core| {
-        let mut foot = other.foot(core);
-        for _ in 0..32 {
-            match own.form.core(foot) {
-                Some(next) if next.distance(core) > 1e-3 * tolerance => core = next,
-                _ => break,
-            }
-            foot = other.foot(core);
+/// Where `other` faces the centre or axis of `own`, if that is round.
+fn facing(own: &Entity, other: &Entity, near: Point, tolerance: f64) -> Option<Ends> {
+    let mut core = own.form.core(near)?;
+    let mut foot = other.foot(core);
+    for _ in 0..32 {
+        match own.form.core(foot) {
+            Some(next) if next.distance(core) > 1e-3 * tolerance => core = next,
+            _ => break,
         }
-        [own.foot(foot), foot]
-    });
+        foot = other.foot(core);
+    }
+    Some([own.foot(foot), foot])
+}
+
+/// The ends and a few of the samples of `own` that are near `other`.
+fn touching(own: &Entity, other: &Entity, tolerance: f64) -> impl Iterator<Item = Ends> {
+    const MOST_SAMPLES: usize = 6;
     let is_near = move |p: &Point| other.is_near(*p, tolerance);
     let close: Vec<_> = own.samples().iter().copied().filter(is_near).collect();
     let stride = close.len() / MOST_SAMPLES + 1;
-    let touching = own.ends().filter(is_near).chain(close.into_iter().step_by(stride));
-    facing.chain(touching.map(move |p| [p, other.foot(p)]))
+    let points = own.ends().filter(is_near).chain(close.into_iter().step_by(stride));
+    points.map(move |p| [p, other.foot(p)])
 }

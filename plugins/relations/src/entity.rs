@@ -8,6 +8,7 @@ use perspect_sdk::prelude::*;
 
 use crate::facets::{Facets, Triangle};
 use crate::form::{Direction, Form};
+use crate::trimmed::Trimmed;
 
 pub struct Entity<'a> {
     pub feature: &'a Feature,
@@ -19,6 +20,8 @@ pub struct Entity<'a> {
     /// How far the exact shape may be from its facets. Zero if they are the shape.
     pub slack: f64,
     tessellated: Cow<'a, Geometry>,
+    tolerance: f64,
+    trimmed: OnceCell<Option<Trimmed>>,
     facets: OnceCell<Facets>,
     samples: OnceCell<Vec<Point>>,
 }
@@ -65,6 +68,8 @@ impl<'a> Entity<'a> {
             // Tessellations keep length and area to 0.1%, which is well within this.
             slack: if is_polygonal { 0.0 } else { 0.01 * size },
             tessellated,
+            tolerance,
+            trimmed: OnceCell::new(),
             facets: OnceCell::new(),
             samples: OnceCell::new(),
         })
@@ -85,8 +90,14 @@ impl<'a> Entity<'a> {
 
     /// The nearest point of the exact shape.
     pub fn foot(&self, p: Point) -> Point {
-        let exact = (self.slack > 0.0).then(|| perspect_nurbs::project(self.feature, p));
-        exact.flatten().or_else(|| self.facets().foot(p, f64::INFINITY)).unwrap_or(self.middle)
+        let rough = |reach| self.facets().foot(p, reach);
+        let exact = (self.slack > 0.0).then(|| {
+            match self.trimmed.get_or_init(|| Trimmed::of(self.feature, self.tolerance)) {
+                Some(face) => Some(face.foot(p, rough)),
+                None => perspect_nurbs::project(self.feature, p),
+            }
+        });
+        exact.flatten().or_else(|| rough(f64::INFINITY)).unwrap_or(self.middle)
     }
 
     /// Whether the point may be within `reach`, by the facets alone.

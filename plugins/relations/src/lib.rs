@@ -70,6 +70,7 @@ mod pair;
 mod relate;
 mod reshape;
 mod state;
+mod trimmed;
 mod types;
 mod verdict;
 

@@ -110,7 +110,13 @@ impl<'a> Pair<'a> {
             Type::Coincident => covered(a, b) && covered(b, a),
             Type::LiesOn => covered(a, b),
             Type::PassesThrough => covered(b, a),
-            Type::Touches | Type::Tangent => touch(),
+            Type::Touches => touch(),
+            Type::Tangent => {
+                let are_even = [a, b]
+                    .iter()
+                    .all(|e| e.form.line.is_some() || (e.dimension == 2 && e.form.plane.is_some()));
+                (!are_even || self.holding(Type::Parallel).is_some()) && touch()
+            }
             _ => true,
         };
         possible.then(|| self.test(of, None)).flatten().filter(Finding::holds)

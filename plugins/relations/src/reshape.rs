@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use nurbs_constructions::{Record, Settings, rebuild};
-use perspect_nurbs::{Surface, curve_feature, surface_feature};
+use perspect_nurbs::curve_feature;
 use perspect_sdk::glam::DAffine3;
 use perspect_sdk::prelude::*;
+use perspect_trim::Face;
 
 use crate::entity::Entity;
 use crate::form::point;
@@ -169,7 +170,10 @@ fn learn(entity: &mut Feature, settings: &Settings) {
     let Settings { deflection, tolerance, .. } = *settings;
     let mut fresh = match (&entity.geometry.curves[..], &entity.geometry.surfaces[..]) {
         ([curve], []) => curve_feature(curve.clone(), deflection, tolerance),
-        ([], [surface]) => surface_feature(surface.clone(), surface.mesh(deflection), tolerance),
+        ([], [_]) => match Face::of(entity) {
+            Some(face) => face.to_feature(deflection, tolerance),
+            None => return,
+        },
         _ => return,
     };
     entity.geometry = fresh.geometry;
