@@ -35,5 +35,5 @@ pub fn cubic(
 /// How closely to follow a curve of this size near `place`: well within `tolerance`, and closely
 /// enough for the areas of small faces, as far as rounding allows.
 pub fn precision(size: f64, place: Point, tolerance: f64) -> f64 {
-    (0.1 * tolerance).min(1e-6 * size).max(1e-10 * size).max(64.0 * f64::EPSILON * place.length())
+    (0.1 * tolerance).min(2e-7 * size).max(1e-10 * size).max(64.0 * f64::EPSILON * place.length())
 }

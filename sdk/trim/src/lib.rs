@@ -8,6 +8,8 @@ mod assemble;
 mod band;
 mod boundary;
 mod chart;
+mod crossing;
+mod edges;
 mod face;
 mod fit;
 mod grid;
@@ -18,5 +20,6 @@ mod region;
 mod ring;
 
 pub use analytic::Analytic;
+pub use edges::chain;
 pub use face::Face;
 pub use project::project;

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use perspect_nurbs::{Curve, Surface};
 use perspect_sdk::glam::DVec2;
 use perspect_sdk::{Mesh, NurbsCurve, NurbsSurface, Point};
-use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use crate::grid::{Grid, sag};
@@ -13,6 +12,8 @@ use crate::region::Region;
 use crate::{Face, ring};
 
 const MOST_TRIANGLES: usize = 20_000;
+
+type Plane = ConstrainedDelaunayTriangulation<Node>;
 
 impl Face {
     /// Triangles within `deflection` of the face and 0.1% of its area, as far as about 20,000 of
@@ -39,7 +40,7 @@ impl Face {
         let noise = 64.0 * f64::EPSILON * surface.points[0].length();
         let finest = (1e-8 * size).max(noise);
         let mut deflection = deflection.min(1e-3 * size).max(finest);
-        let mut rounds = 0;
+        let (mut rounds, mut before) = (0, f64::INFINITY);
         loop {
             let grid = Grid::new(surface, range, deflection, cells);
             let (polygons, crowded) = self.polygons(&grid, deflection);
@@ -48,11 +49,13 @@ impl Face {
             // A grid at its limit still leaves the boundary to be refined, once.
             let spent =
                 crowded || deflection <= finest || rounds >= if grid.capped { 2 } else { 7 };
-            if spent || error.is_nan() || error <= 8e-4 {
+            // Where loops cross, no mesh has their area.
+            let stuck = error > 0.01 && (error / before - 1.0).abs() < 0.1 && rounds > 1;
+            if spent || stuck || error.is_nan() || error <= 8e-4 {
                 return mesh;
             }
             deflection = (deflection * (5e-4 / error).max(0.05)).max(finest);
-            rounds += 1;
+            (rounds, before) = (rounds + 1, error);
         }
     }
 
@@ -148,36 +151,7 @@ fn chords(
 fn triangulate(surface: &NurbsSurface, grid: &Grid, polygons: &[Vec<Node>], weld: f64) -> Mesh {
     let places = |nodes: &Vec<Node>| nodes.iter().map(|node| node.place).collect();
     let region = Region::new(&polygons.iter().map(places).collect::<Vec<_>>());
-    let mut plane = ConstrainedDelaunayTriangulation::<Node>::new();
-    let mut sides = Vec::new();
-    for polygon in polygons {
-        let corners: Vec<_> = polygon.iter().filter_map(|&node| plane.insert(node).ok()).collect();
-        sides.extend(corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| [a, b]));
-    }
-    for (i, &u) in grid.lines[0].iter().enumerate() {
-        for (j, &v) in grid.lines[1].iter().enumerate() {
-            let place = DVec2::new(i as f64, j as f64);
-            if region.contains(place) {
-                // Only a position that is not a number is refused.
-                plane.insert(Node { place, uv: DVec2::new(u, v) }).ok();
-            }
-        }
-    }
-    for k in 0..2 {
-        let mut on_lines: Vec<(DVec2, FixedVertexHandle)> = plane
-            .vertices()
-            .map(|v| (v.data().place, v.fix()))
-            .filter(|v| v.0[k].fract() == 0.0)
-            .collect();
-        on_lines.sort_by(|a, b| a.0[k].total_cmp(&b.0[k]).then(a.0[1 - k].total_cmp(&b.0[1 - k])));
-        let inside =
-            |p: &&[(DVec2, _)]| p[0].0[k] == p[1].0[k] && region.contains(p[0].0.midpoint(p[1].0));
-        sides.extend(on_lines.windows(2).filter(inside).map(|pair| [pair[0].1, pair[1].1]));
-    }
-    // Where loops cross, a side is left out, and the triangles there go by their centres.
-    for [a, b] in sides.into_iter().filter(|[a, b]| a != b) {
-        plane.try_add_constraint(a, b);
-    }
+    let plane = delaunay(grid, polygons, &region);
     let mut mesh = Mesh::default();
     let mut indices = vec![None; plane.num_vertices()];
     let mut rim = Rim { weld, known: BTreeMap::new() };
@@ -202,6 +176,47 @@ fn triangulate(surface: &NurbsSurface, grid: &Grid, polygons: &[Vec<Node>], weld
         }
     }
     mesh
+}
+
+/// Joins the polygons' corners and the grid's within them, along the polygons and the grid's lines.
+fn delaunay(grid: &Grid, polygons: &[Vec<Node>], region: &Region) -> Plane {
+    let (mut nodes, mut known) = (Vec::new(), BTreeMap::new());
+    let mut number = |node: Node| {
+        *known.entry(node.place.to_array().map(f64::to_bits)).or_insert_with(|| {
+            nodes.push(node);
+            nodes.len() - 1
+        })
+    };
+    let mut sides = Vec::new();
+    for polygon in polygons {
+        let corners: Vec<_> = polygon.iter().map(|&node| number(node)).collect();
+        sides.extend(corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| [a, b]));
+    }
+    for (i, &u) in grid.lines[0].iter().enumerate() {
+        for (j, &v) in grid.lines[1].iter().enumerate() {
+            let place = DVec2::new(i as f64, j as f64);
+            if region.contains(place) {
+                number(Node { place, uv: DVec2::new(u, v) });
+            }
+        }
+    }
+    for k in 0..2 {
+        let places = nodes.iter().map(|node| node.place).zip(0..);
+        let mut on_lines: Vec<(DVec2, usize)> =
+            places.filter(|(at, _)| at[k].fract() == 0.0).collect();
+        on_lines.sort_by(|a, b| a.0[k].total_cmp(&b.0[k]).then(a.0[1 - k].total_cmp(&b.0[1 - k])));
+        let inside =
+            |p: &&[(DVec2, _)]| p[0].0[k] == p[1].0[k] && region.contains(p[0].0.midpoint(p[1].0));
+        sides.extend(on_lines.windows(2).filter(inside).map(|pair| [pair[0].1, pair[1].1]));
+    }
+    // Only a position that is not a number is refused. The nodes keep their order.
+    let Ok(mut plane) = Plane::bulk_load_cdt(nodes, Vec::new()) else { return Plane::new() };
+    let handles: Vec<_> = plane.fixed_vertices().collect();
+    // Where loops cross, a side is left out, and the triangles there go by their centres.
+    for [a, b] in sides.into_iter().filter(|[a, b]| a != b) {
+        plane.try_add_constraint(handles[a], handles[b]);
+    }
+    plane
 }
 
 /// The vertices on the edge of the grid, which is where seams and poles are.

@@ -28,12 +28,16 @@ impl Region {
 
     /// Whether the polygons wind anticlockwise round a point more often than clockwise.
     pub fn contains(&self, p: DVec2) -> bool {
+        self.winding(p) > 0
+    }
+
+    pub fn winding(&self, p: DVec2) -> i32 {
         let turn = |&[a, b]: &[DVec2; 2]| {
             let crosses = (a.x <= p.x) != (b.x <= p.x);
             let below = crosses && a.y + (p.x - a.x) / (b.x - a.x) * (b.y - a.y) < p.y;
             i32::from(below) * if a.x < b.x { 1 } else { -1 }
         };
-        self.strips[self.strip(p.x)].iter().map(turn).sum::<i32>() > 0
+        self.strips[self.strip(p.x)].iter().map(turn).sum()
     }
 
     fn strip(&self, x: f64) -> usize {

@@ -208,3 +208,19 @@ fn a_feature_holds_the_face_and_is_projected_on_within_its_loops() {
     assert_eq!(cap.to_feature(0.1, TOLERANCE).get("knowledge.closed"), Some(&Value::Bool(false)));
     assert!(cap.closest(p(0.0, 1.0, -3.0)).distance(Point::Y * 2.0) < 1e-6);
 }
+
+#[test]
+fn a_loop_with_a_seam_is_never_a_hole() {
+    let (band, area) = tile([0.0, TAU], [0.0, FRAC_PI_2]);
+    check(TORUS, &[backwards(&band)], area);
+}
+
+#[test]
+fn seams_that_are_chained_out_of_order_still_show_which_side_the_face_is_on() {
+    let (hole, missing) = tile([1.0, 2.0], [0.0, 1.0]);
+    let (tube, out) = (meridian(0.0, 3.0, 1.0, 0.0, TAU), parallel(4.0, 0.0, 0.0, 1.0));
+    for hole in [backwards(&hole), hole] {
+        let edges = [vec![tube.clone(), tube.reversed(), out.clone()], hole, vec![out.reversed()]];
+        check(TORUS, &[edges.concat()], 12.0 * PI * PI - missing);
+    }
+}

@@ -111,6 +111,7 @@ fn check(shape: Analytic, loops: &[Loop], area: f64) {
         let what = format!("{way} {shape:?}");
         let face = face.unwrap_or_else(|error| panic!("{what}: {error}"));
         assert_near(face.area(), area, 2e-5, &what);
+        assert_eq!(face.check_loops(), Ok(()), "{what}");
         let (mesh, back, deflection) = (face.mesh(0.004), frame.inverse(), 0.004);
         assert_near(mesh.area(), area, 1e-3, &format!("mesh of {what}"));
         let mut outwards = 0.0;

@@ -22,3 +22,18 @@ fn boundaries_that_make_no_face_are_refused_with_the_cause() {
     refuses(Analytic::Sphere { radius: f64::NAN }, &[], "out of range");
     refuses(Analytic::Cone { radius: 1.0, half_angle: 2.0 }, &[circle(0.0)], "out of range");
 }
+
+#[test]
+fn loops_that_cross_or_nest_are_found() {
+    let circle = |x: f64, r: f64| vec![make::circle(Point::X * x, Point::Z, r, 2).unwrap()];
+    let sound = |holes: &[Loop]| {
+        let loops = [&[circle(0.0, 5.0)], holes].concat();
+        let face = Face::from_boundary(whole(Analytic::Plane), &loops, true, TOLERANCE);
+        face.unwrap().check_loops().is_ok()
+    };
+    assert!(sound(&[circle(-1.01, 1.0), circle(1.0, 1.0)]));
+    assert!(!sound(&[circle(-0.9, 1.0), circle(1.0, 1.0)]));
+    assert!(!sound(&[circle(4.5, 1.0)]));
+    assert!(!sound(&[circle(0.0, 2.0), circle(0.0, 1.0)]));
+    assert!(!sound(&[circle(0.0, 2.0), circle(0.0, 2.0)]));
+}
