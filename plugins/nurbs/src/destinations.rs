@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 /// Passes a model on with each entity's `knowledge.destination`: the functions that build on it.
 ///
-/// No construction can know this when it runs, so until then the list is empty.
+/// No construction can know this when it runs, so the list starts empty. What it holds already stays.
 ///
 /// ```toml example
 /// [[given]]
@@ -49,10 +49,13 @@ impl All for FindDestinations {
             }
         }
         for &entity in inputs.iter().flatten() {
-            let functions = uses.remove(&entity.id).unwrap_or_default();
-            if functions.is_empty() && entity.get("knowledge.destination").is_none() {
+            let mut functions = uses.remove(&entity.id).unwrap_or_default();
+            if functions.is_empty() {
                 out.keep(entity);
             } else {
+                if let Some(Value::List(known)) = entity.get("knowledge.destination") {
+                    functions.extend(known.iter().filter_map(Value::as_str).map(String::from));
+                }
                 let mut entity = entity.clone();
                 know(&mut entity, "destination", Vec::from_iter(functions));
                 out.replace(entity);
