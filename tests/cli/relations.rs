@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use serde_json::{Value, json};
 
-use crate::project::Project;
+use crate::project::{Project, corpus};
 
 const SIGNED: &str = r#"why = "to fit", who = "K. Rao", when = "2026-03-02""#;
 
@@ -450,4 +450,15 @@ fn bad_requests_say_what_is_wrong() {
     ] {
         leaning_post(&[view("bad", op, "sent", &params)]).run(&["build"]).fails_with(&[part]);
     }
+}
+
+#[test]
+fn as_many_trimmed_faces_touch_as_open_cascade_finds() {
+    let Some(corpus) = corpus() else { return };
+    let farm = view("farmed", "farm-relations", "model", r#"types = ["touches"]"#);
+    let project = Project::new(&format!("[views]\nmodel.import = \"as1.stp\"\n{farm}"));
+    project.copy(corpus.join("step/as1_ap214.stp"), "as1.stp");
+    project.build();
+    // The pairs of its 160 faces that BRepExtrema_DistShapeShape puts within 0.1 mm.
+    assert_eq!(relations(&project, "farmed").len(), 695);
 }
