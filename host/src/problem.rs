@@ -27,6 +27,11 @@ pub struct Problem {
 }
 
 impl Place {
+    /// For what no file holds.
+    pub fn nowhere() -> Self {
+        Self { text: Arc::new(Text { name: String::new(), content: String::new() }), span: 0..0 }
+    }
+
     pub fn problem(&self, message: impl fmt::Display) -> Problem {
         Problem { message: message.to_string(), place: self.clone(), hint: None }
     }

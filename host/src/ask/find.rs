@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use perspect_sdk::{FeatureId, wire};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use crate::problem::suggest;
 use crate::store::{Record, Snapshot, Store, View};
@@ -75,7 +76,12 @@ pub fn name(store: &Store, record: &Record) -> Result<String> {
         #[serde(default)]
         name: String,
     }
-    wire::decode::<Named>(&store.body(record)?).map(|named| named.name).map_err(anyhow::Error::msg)
+    part::<Named>(store, record).map(|named| named.name)
+}
+
+/// Some fields of a feature, without decoding the others.
+pub fn part<T: DeserializeOwned>(store: &Store, record: &Record) -> Result<T> {
+    wire::decode(&store.body(record)?).map_err(anyhow::Error::msg)
 }
 
 /// Reads the relations in all of the project's views from their other end.

@@ -86,6 +86,13 @@ fn keep_differences(old: &mut Json, new: &mut Json) {
     });
 }
 
+pub fn params<S: serde::Serializer>(
+    params: &BTreeMap<String, Value>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serde::Serialize::serialize(&table(params), serializer)
+}
+
 pub fn steps<S: serde::Serializer>(steps: &[Step], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(steps.iter().map(|step| {
         let mut object = json!(step);

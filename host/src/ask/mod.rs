@@ -2,5 +2,8 @@
 
 pub mod find;
 pub mod json;
+pub mod life;
 pub mod operators;
+pub mod relations;
+pub mod steps;
 pub mod trace;

@@ -34,7 +34,7 @@ const EVERY_KIND: Files =
 
 /// Names that a crate with the template's dependencies, or a folder on Windows, cannot have.
 const RESERVED: &str = "alloc core crate self serde std super perspect-abi perspect-geometry perspect-nurbs perspect-sdk \
-    perspect-sdk-macros aux con nul prn com1 com2 com3 com4 com5 com6 com7 com8 com9 \
+    perspect-sdk-macros perspect-trim aux con nul prn com1 com2 com3 com4 com5 com6 com7 com8 com9 \
     lpt1 lpt2 lpt3 lpt4 lpt5 lpt6 lpt7 lpt8 lpt9";
 
 /// Makes the folder `name` in `parent`, and returns it.

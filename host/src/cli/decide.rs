@@ -7,13 +7,12 @@ use anyhow::{Context as _, Result, bail, ensure};
 use clap::{Args, Subcommand};
 use perspect_sdk::{FeatureId, Value};
 use serde_json::json;
-use toml_edit::InlineTable;
 
 use super::{Context, assignment, print};
 use crate::ask::{find, json};
-use crate::graph::overrides::{Fit, locate, seen};
+use crate::graph::overrides::{self, Fit, locate, seen};
 use crate::graph::{Status, standings};
-use crate::project::{Decisions, Editor, Node, Override, Signature};
+use crate::project::{Action, Decisions, Editor, Override, Signature};
 use crate::store::{Lock, Snapshot, Store};
 
 #[derive(Subcommand)]
@@ -27,6 +26,14 @@ pub enum Overrides {
         /// A value is TOML, or else a text
         #[arg(value_name = "ATTRIBUTE=VALUE", required = true, value_parser = assignment)]
         values: Vec<(String, toml_edit::Value)>,
+    },
+    /// Keep a decision with a feature: what, why, who and when
+    Note {
+        #[command(flatten)]
+        decision: Decision,
+        /// What was decided
+        #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
+        what: String,
     },
     /// List the overrides, and flag those whose feature changed or vanished
     List,
@@ -70,9 +77,10 @@ impl Overrides {
     pub fn run(&self, cx: &mut Context) -> Result<()> {
         let root = cx.root()?;
         match self {
-            Self::Exclude(decision) => decision.record(cx, &root, InlineTable::new()),
+            Self::Exclude(decision) => decision.record(cx, &root, Action::Exclude),
+            Self::Note { decision, what } => decision.record(cx, &root, Action::Note(what.clone())),
             Self::Set { decision, values } => {
-                decision.record(cx, &root, values.iter().cloned().collect())
+                decision.record(cx, &root, Action::Set(values.iter().cloned().collect()))
             }
             Self::List => list(cx, &root),
             Self::Remove { view, id } => {
@@ -91,36 +99,14 @@ impl Overrides {
 }
 
 impl Decision {
-    fn record(&self, cx: &mut Context, root: &Path, set: InlineTable) -> Result<()> {
-        ensure!(
-            !self.view.contains('/'),
-            "an override belongs to one of the project's views, not to one inside a composite"
-        );
-        let _lock = Lock::acquire(root)?;
-        Decisions::load(root)?;
-        let store = Store::read(root)?;
-        let view = find::view(&Snapshot::latest(&store)?, &self.view)?.without_overrides();
-        let record = find::feature_in(&view, &store, &self.view, &self.id)?;
-        let feature = store.feature(&record)?;
-        for (path, value) in &set {
-            let checked =
-                crate::graph::overrides::value(&feature, path, &Node::from_argument(value));
-            checked.with_context(|| format!("attribute `{path}`"))?;
-        }
-        let mut editor = Editor::open(root)?;
-        editor.add(
-            &self.view,
-            &record.id,
-            set,
-            &self.author.sign(root, &self.reason)?,
-            &seen(&view, &store, &record)?,
-        );
-        editor.save()?;
+    fn record(&self, cx: &mut Context, root: &Path, action: Action) -> Result<()> {
+        let signature = self.author.sign(root, &self.reason)?;
+        let feature = overrides::record(root, &self.view, &self.id, action, &signature)?;
         let words = format!(
             "Recorded the override of {} ({}). Next: `perspect build`.",
-            feature.name, record.id
+            feature.name, feature.id
         );
-        cx.say(&json!({ "view": self.view, "id": record.id }), words)
+        cx.say(&json!({ "view": self.view, "id": feature.id }), words)
     }
 }
 
@@ -258,11 +244,14 @@ fn list(cx: &mut Context, root: &Path) -> Result<()> {
         if cx.options.json {
             cx.emit(&json!({
                 "view": one.view.text, "id": one.id, "name": name(&one), "state": state, "exclude": one.exclude,
-                "set": json::table(&one.values()), "reason": reason, "author": author, "date": date,
+                "set": json::table(&one.values()), "note": one.note, "reason": reason, "author": author, "date": date,
             }))?;
         } else {
-            let action =
-                if one.exclude { "exclude".into() } else { Value::Table(one.values()).to_string() };
+            let action = match &one.note {
+                _ if one.exclude => "exclude".into(),
+                Some(what) if one.set.is_empty() => format!("note: {what}"),
+                _ => Value::Table(one.values()).to_string(),
+            };
             let cells = [
                 &one.view.text,
                 one.id.as_str(),

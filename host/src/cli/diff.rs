@@ -17,10 +17,11 @@ const BRIEF: usize = 5;
 #[derive(Args)]
 pub struct Diff {
     view: String,
-    /// A revision number or a tag; 0 is before the first [default: the revision before --to]
-    #[arg(long, value_name = "REVISION")]
+    /// A revision number, a tag or a date; 0 is before the first [default: the revision before --to]
+    #[arg(long, visible_alias = "since", value_name = "REVISION")]
     from: Option<String>,
-    /// A revision number or a tag
+    /// A revision number, a tag or a date
+
     #[arg(long, value_name = "REVISION", default_value = "latest")]
     to: String,
     /// Exit with status 1 if anything changed

@@ -32,8 +32,7 @@ impl Export {
     /// Views that are not integrated are worked out for the export, and no revision is made.
     pub fn run(&self, cx: &mut Context) -> Result<()> {
         let mut workspace = cx.workspace()?;
-        let name =
-            |text: &str| Name { text: text.into(), place: Node::from_argument(&text.into()).place };
+        let name = Name::argument;
         let path = cx.folder.join(&self.file);
         workspace.project.exports = vec![ExportDef {
             path: name(&path.to_string_lossy()),

@@ -45,13 +45,7 @@ pub struct Gc {
 impl Log {
     pub fn run(&self, cx: &mut Context) -> Result<()> {
         let store = Store::read(&cx.root()?)?;
-        let (after, from) = match &self.since {
-            None => (0, Timestamp::MIN),
-            Some(when) => store
-                .revision(when)
-                .map(|after| (after, Timestamp::MIN))
-                .or_else(|error| moment(when).map(|from| (0, from)).ok_or(error))?,
-        };
+        let after = self.since.as_deref().map_or(Ok(0), |when| store.revision(when))?;
         let tags = store.tags()?;
         for revision in store.revisions()?.iter().rev() {
             let time: Timestamp = revision.time.parse()?;
@@ -59,7 +53,7 @@ impl Log {
             views.retain(|(name, view)| {
                 !view.reasons.is_empty() && self.view.as_ref().is_none_or(|wanted| wanted == name)
             });
-            if revision.number <= after || time < from || self.view.is_some() && views.is_empty() {
+            if revision.number <= after || self.view.is_some() && views.is_empty() {
                 continue;
             }
             let tags: Vec<_> = tags
@@ -94,20 +88,6 @@ impl Log {
         }
         Ok(())
     }
-}
-
-/// A time with an offset, or a date or time on this machine's clock.
-fn moment(text: &str) -> Option<Timestamp> {
-    let local = || {
-        Some(
-            text.parse::<jiff::civil::DateTime>()
-                .ok()?
-                .to_zoned_datetime(TimeZone::system())
-                .ok()?
-                .timestamp(),
-        )
-    };
-    text.parse().ok().or_else(local)
 }
 
 impl Tag {

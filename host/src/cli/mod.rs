@@ -7,6 +7,8 @@ mod diff;
 mod export;
 mod history;
 mod init;
+mod inspect;
+mod mine;
 mod ops;
 mod plugin;
 mod print;
@@ -86,7 +88,15 @@ enum Command {
     Why(trace::Subject),
     /// Trace a feature forwards to all that was made from it
     Impact(trace::Subject),
-    /// Exclude a feature or set its attributes, with a reason
+    /// Tell what is known about a feature, in growing depth
+    Inspect(inspect::Inspect),
+    /// List the relations of a feature, near or far, or those of a whole view
+    Relations(mine::Relations),
+    /// Ask how two features stand to each other
+    Relate(mine::Relate),
+    /// List the steps that construct a feature or a view, in order
+    Steps(mine::Scope),
+    /// Exclude a feature, set its attributes or note a decision, with a reason
     #[command(subcommand)]
     Override(decide::Overrides),
     /// Confirm a manual view, or overrides, after what they rest on has changed
@@ -154,6 +164,10 @@ fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCod
         Command::Diff(diff) => diff.run(cx),
         Command::Why(subject) => subject.run(cx, false).map(|()| true),
         Command::Impact(subject) => subject.run(cx, true).map(|()| true),
+        Command::Inspect(inspect) => inspect.run(cx).map(|()| true),
+        Command::Relations(relations) => relations.run(cx).map(|()| true),
+        Command::Relate(relate) => relate.run(cx).map(|()| true),
+        Command::Steps(scope) => scope.steps(cx).map(|()| true),
         Command::Override(command) => command.run(cx).map(|()| true),
         Command::Accept(accept) => accept.run(cx).map(|()| true),
         Command::Design(command) => command.run(cx),

@@ -48,6 +48,13 @@ pub fn plain(text: &str) -> Cow<'_, str> {
     }
 }
 
+pub fn shortened(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.into(),
+    }
+}
+
 pub fn error(error: &anyhow::Error) {
     let lines: Vec<_> = format!("{error:#}").lines().map(|line| plain(line).into_owned()).collect();
     eprintln!("error: {}", lines.join("\n"));

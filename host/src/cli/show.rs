@@ -28,7 +28,7 @@ pub struct Show {
     /// One feature, by id, name or the start of its id
     #[arg(value_name = "ID")]
     feature: Option<String>,
-    /// An earlier revision, by number or tag
+    /// An earlier revision, by number, tag or date
     #[arg(long, value_name = "REVISION")]
     at: Option<String>,
     /// Add coordinates to the JSON
@@ -177,29 +177,30 @@ fn measures(feature: &Feature) -> impl Iterator<Item = (&'static str, Value)> + 
         .map(|(name, si, dimension)| (name, Value::Quantity(si, dimension)))
 }
 
-fn details(feature: &Feature) -> Vec<Vec<String>> {
-    let own = [
-        ("id", feature.id.to_string()),
-        ("name", feature.name.clone()),
-        ("classes", feature.classes.join(", ")),
-    ];
+pub fn identity(feature: &Feature) -> Vec<Vec<String>> {
+    vec![
+        vec!["id".into(), feature.id.to_string()],
+        vec!["name".into(), feature.name.clone()],
+        vec!["classes".into(), feature.classes.join(", ")],
+    ]
+}
+
+/// Rows of attributes and measures.
+pub fn content(feature: &Feature) -> impl Iterator<Item = Vec<String>> {
     let measures =
         measures(feature).map(|(name, value)| vec![format!("measured {name}"), value.to_string()]);
     let bbox = feature
         .geometry
         .bounds()
         .map(|bounds| vec!["box [m]".into(), Value::from(bounds.to_array().to_vec()).to_string()]);
-    (own.into_iter().map(|(name, text)| vec![name.into(), text]))
-        .chain(feature.all_attributes().map(|(path, value)| vec![path, value.to_string()]))
-        .chain(measures)
-        .chain(bbox)
-        .chain(
-            feature
-                .relations
-                .iter()
-                .map(|relation| vec![format!("{} ->", relation.role), relation.target.to_string()]),
-        )
-        .collect()
+    let attributes = feature.all_attributes().map(|(path, value)| vec![path, value.to_string()]);
+    attributes.chain(measures).chain(bbox)
+}
+
+fn details(feature: &Feature) -> Vec<Vec<String>> {
+    let relations = (feature.relations.iter())
+        .map(|relation| vec![format!("{} ->", relation.role), relation.target.to_string()]);
+    identity(feature).into_iter().chain(content(feature)).chain(relations).collect()
 }
 
 fn commonest_attributes(features: &[Feature]) -> Vec<String> {

@@ -19,7 +19,8 @@ pub struct Subject {
     view: String,
     /// An id, a name, or the start of an id
     id: String,
-    /// A revision number or a tag
+    /// A revision number, a tag or a date
+
     #[arg(long, value_name = "REVISION", default_value = "latest")]
     at: String,
 }

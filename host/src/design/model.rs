@@ -157,7 +157,7 @@ fn require(design: &Design, feature: &mut Feature) -> Result<(), String> {
             .or(feature.get(name))
             .filter(|own| **own != Value::Null);
         let own = own.map(|own| {
-            Node::from_value(own, &Node::from_argument(&0.into()).place).value(&attribute.kind)
+            Node::from_value(own, &crate::problem::Place::nowhere()).value(&attribute.kind)
         });
         let own = own
             .transpose()

@@ -1,20 +1,22 @@
 //! Applies people's decisions to a view: their overrides, and their acceptance of a manual view.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use perspect_sdk::wire::{self, Note, ParamType};
 use perspect_sdk::{Feature, FeatureId, Value};
 use serde::Serialize;
 
 use super::batch::{Draft, seal};
 use super::{Job, failed, known, warning};
+use crate::ask::find;
 use crate::changes::same_place;
 use crate::digest::Digest;
 use crate::plan::Stage;
 use crate::problem::Problem;
-use crate::project::{Node, Override, Seen};
-use crate::store::{Patches, Record, Snapshot, Store, View};
+use crate::project::{Action, Decisions, Editor, Node, Override, Seen, Signature};
+use crate::store::{Lock, Patches, Record, Snapshot, Store, View};
 
 /// How an override stands with its feature.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -111,11 +113,50 @@ fn set(decision: &Override, feature: &mut Feature) -> Result<()> {
         let value = value(feature, &path.text, node).map_err(explain)?;
         feature.set(&path.text, value);
     }
+    if let Some(what) = &decision.note {
+        let Signature { reason, author, date } = &decision.signature;
+        let fields = [("what", what), ("why", reason), ("who", author), ("when", date)];
+        let note = fields.map(|(name, text)| (name.into(), text.as_str().into()));
+        let notes = &mut feature.components.entry("intent".into()).or_default().attributes;
+        let mut names = (1..).map(|n| format!("decision-{n}"));
+        let name = names.find(|name| !notes.contains_key(name)).unwrap_or_default();
+        notes.insert(name, Value::Table(note.into()));
+    }
     Ok(())
 }
 
+/// Adds an override to the project's decisions, and returns the feature that `wanted` meant.
+pub fn record(
+    root: &Path,
+    view_name: &str,
+    wanted: &str,
+    action: Action,
+    signature: &Signature,
+) -> Result<Feature> {
+    ensure!(
+        !view_name.contains('/'),
+        "an override belongs to one of the project's views, not to one inside a composite"
+    );
+    let _lock = Lock::acquire(root)?;
+    Decisions::load(root)?;
+    let store = Store::read(root)?;
+    let view = find::view(&Snapshot::latest(&store)?, view_name)?.without_overrides();
+    let record = find::feature_in(&view, &store, view_name, wanted)?;
+    let feature = store.feature(&record)?;
+    if let Action::Set(values) = &action {
+        for (path, written) in values {
+            let checked = value(&feature, path, &Node::from_argument(written));
+            checked.with_context(|| format!("attribute `{path}`"))?;
+        }
+    }
+    let mut editor = Editor::open(root)?;
+    editor.add(view_name, &record.id, action, signature, &seen(&view, &store, &record)?);
+    editor.save()?;
+    Ok(feature)
+}
+
 /// The value that an override gives an attribute. One that is a quantity keeps its dimension.
-pub fn value(feature: &Feature, path: &str, written: &Node) -> Result<Value, Problem> {
+fn value(feature: &Feature, path: &str, written: &Node) -> Result<Value, Problem> {
     match feature.get(path) {
         Some(Value::Quantity(_, dimension)) => {
             written.get("quantity").unwrap_or(written).value(&ParamType::Quantity(*dimension))
@@ -175,8 +216,11 @@ fn alike<'a>(view: &'a View, store: &Store, seen: &Seen) -> Result<Vec<(&'a Arc<
 
 /// Covers all of the overrides that shows in the view or in its warnings.
 pub fn digest(overrides: &[Override]) -> Digest {
-    let facts =
-        overrides.iter().map(|one| (&one.id, one.exclude, one.values(), &one.signature, &one.seen));
+    let facts = overrides.iter().map(|one| {
+        let mut values = one.values();
+        values.extend(one.note.as_deref().map(|what| (String::new(), what.into())));
+        (&one.id, one.exclude, values, &one.signature, &one.seen)
+    });
     Digest::of_value(&facts.collect::<Vec<_>>())
 }
 

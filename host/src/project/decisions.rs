@@ -35,8 +35,17 @@ pub struct Override {
     pub id: FeatureId,
     pub exclude: bool,
     pub set: Vec<(Name, Node)>,
+    /// What was decided about the feature, to be kept with it.
+    pub note: Option<String>,
     pub signature: Signature,
     pub seen: Option<Seen>,
+}
+
+/// What a new override does.
+pub enum Action {
+    Exclude,
+    Set(InlineTable),
+    Note(String),
 }
 
 /// Who decided, when and why.
@@ -99,14 +108,15 @@ impl Decisions {
 
 impl Override {
     fn read(node: &Node) -> Result<Self, Problem> {
-        node.only(&["view", "id", "exclude", "set", "reason", "author", "date", "seen"])?;
+        node.only(&["view", "id", "exclude", "set", "note", "reason", "author", "date", "seen"])?;
         let text = |key| Ok::<_, Problem>(node.require(key)?.text()?.to_owned());
         let (exclude, set) =
             (node.optional("exclude", Node::flag)?.unwrap_or(false), node.table("set")?.to_vec());
-        if !exclude && set.is_empty() {
+        let note = node.optional("note", Node::text)?.map(String::from);
+        if !exclude && set.is_empty() && note.is_none() {
             return Err(node
                 .place
-                .problem("an override needs `exclude = true` or `set = { ... }`"));
+                .problem("an override needs `exclude = true`, `set = { ... }` or a `note`"));
         }
         set.iter().try_for_each(|(_, node)| node.value(&ParamType::Any).map(drop))?;
         let signature = Signature::read(node)?;
@@ -115,6 +125,7 @@ impl Override {
             id: text("id")?.into(),
             exclude,
             set,
+            note,
             signature,
             seen: node.optional("seen", Seen::read)?,
         })
@@ -207,20 +218,19 @@ impl Editor {
         Ok(Self { path, document })
     }
 
-    /// With nothing to set, excludes the feature.
     pub fn add(
         &mut self,
         view: &str,
         id: &FeatureId,
-        set: InlineTable,
+        action: Action,
         signature: &Signature,
         seen: &Seen,
     ) {
         let mut table = Table::from_iter([("view", view), ("id", id.as_str())]);
-        if set.is_empty() {
-            table["exclude"] = value(true);
-        } else {
-            table["set"] = value(set);
+        match action {
+            Action::Exclude => table["exclude"] = value(true),
+            Action::Set(values) => table["set"] = value(values),
+            Action::Note(what) => table["note"] = value(what),
         }
         sign(&mut table, signature);
         table["seen"] = value(seen.to_toml());

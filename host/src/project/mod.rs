@@ -16,7 +16,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 pub use choices::{Choice, Grouping, MAIN};
 pub use composite::Composite;
-pub use decisions::{Decisions, Editor, Override, Seen, Signature};
+pub use decisions::{Action, Decisions, Editor, Override, Seen, Signature};
 pub use node::{Data, Name, Node};
 use perspect_sdk::units::Dimension;
 pub use plugins::PluginDef;

@@ -74,8 +74,7 @@ impl Node {
 
     /// A value from the command line. Problems with it show no place.
     pub fn from_argument(value: &toml_edit::Value) -> Self {
-        let text = Arc::new(Text { name: String::new(), content: String::new() });
-        from_toml(value, &Place { text, span: 0..0 })
+        from_toml(value, &Place::nowhere())
     }
 
     pub fn expected(&self, wanted: &str) -> Problem {
@@ -184,6 +183,11 @@ impl Node {
 }
 
 impl Name {
+    /// A name from the command line. Problems with it show no place.
+    pub fn argument(text: &str) -> Self {
+        Self { text: text.into(), place: Place::nowhere() }
+    }
+
     pub fn into_path(self) -> Result<Self> {
         if self.text.contains(char::is_control) {
             let problem = self

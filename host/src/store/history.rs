@@ -1,6 +1,8 @@
 //! Revisions and their tags.
 
 use anyhow::{Context, Result, bail, ensure};
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 use rusqlite::{Params, Row};
 
 use super::damage::Explain;
@@ -32,12 +34,21 @@ impl Store {
         self.rows("SELECT name, revision FROM tags ORDER BY revision, name", [])
     }
 
-    /// The revision that a number, a tag or `latest` means. Revision 0 is the empty one before the first.
+    /// The revision that a number, a tag or `latest` means, or the last one before a date or time.
+    /// Revision 0 is the empty one before the first.
     pub fn revision(&self, name: &str) -> Result<u32> {
         let latest = self.latest()?;
         let Ok(number) = name.parse::<u32>() else {
             let tags = self.tags()?;
             let found = tags.iter().find(|(tag, _)| tag == name).map(|(_, revision)| *revision);
+            if let (None, Some(moment)) = (found, moment(name)) {
+                let earlier = |one: &Revision| one.time.parse().is_ok_and(|time| moment > time);
+                return Ok(self
+                    .revisions()?
+                    .into_iter()
+                    .rfind(earlier)
+                    .map_or(0, |one| one.number));
+            }
             let known = tags.iter().map(|(tag, _)| tag.as_str()).chain([LATEST]);
             return found
                 .or((name == LATEST).then_some(latest))
@@ -104,4 +115,18 @@ impl Store {
         let mut statement = db.prepare(query).explain()?;
         statement.query_map(params, |row| row.try_into()).and_then(Iterator::collect).explain()
     }
+}
+
+/// A time with an offset, or a date or time on this machine's clock.
+fn moment(text: &str) -> Option<Timestamp> {
+    let local = || {
+        Some(
+            text.parse::<jiff::civil::DateTime>()
+                .ok()?
+                .to_zoned_datetime(TimeZone::system())
+                .ok()?
+                .timestamp(),
+        )
+    };
+    text.parse().ok().or_else(local)
 }

@@ -12,7 +12,7 @@ use super::{Context, Subject, cases};
 use crate::cli::decide::Author;
 use crate::design::{Technology, applied};
 use crate::problem::suggest;
-use crate::project::{Choice, Decisions, Grouping, Name, Node, Signature};
+use crate::project::{Choice, Decisions, Grouping, Name, Signature};
 use crate::store::Lock;
 
 #[derive(Args)]
@@ -116,7 +116,7 @@ pub fn record(
     let names: BTreeMap<_, _> =
         entities.iter().map(|entity| (entity.id.clone(), entity.name.clone())).collect();
     for (technology, ids) in technologies.iter().zip(takers).filter(|(_, ids)| !ids.is_empty()) {
-        let view = Name { text: studio.view.into(), place: Node::from_argument(&0.into()).place };
+        let view = Name::argument(studio.view);
         let alternative = studio.design.alternative.clone();
         editor.add_choice(&Choice {
             view,
