@@ -14,3 +14,8 @@ use_python() {
   "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --requirement "$2"
   PATH=$venv/bin:$PATH
 }
+
+# Installs the packages that the lock file in this folder names.
+npm_ci() {
+  npm ci --prefer-offline --ignore-scripts --no-audit --no-fund --loglevel=error
+}

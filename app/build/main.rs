@@ -1,10 +1,11 @@
-//! Builds the plugins in `plugins/` for the sandbox, and writes the lists of plugins and of
-//! the SDK's files that the binary embeds.
+//! Builds the plugins in `plugins/` for the sandbox, bundles the workbench's page, and writes
+//! the lists of plugins and of the SDK's files that the binary embeds.
 //!
 //! `PERSPECT_BUNDLE`, a comma-separated list, bundles only those plugins. `PERSPECT_RUSTC` names
 //! the compiler.
 
 mod describe;
+mod page;
 #[path = "../../host/src/author/rustc.rs"]
 mod rustc;
 mod sdk;
@@ -32,6 +33,7 @@ fn main() -> Result<()> {
     // OUT_DIR is TARGET/PROFILE/build/PACKAGE/out. All profiles share one build of the plugins.
     let target =
         out.ancestors().nth(4).context("OUT_DIR is not in a target folder")?.join("plugins");
+    page::build(&root.join("workbench"), &target.with_file_name("workbench"), &out)?;
     let mut list = String::from("&[\n");
     for name in plugin_names(&root.join("plugins"))? {
         let module = fs::read(compile(&name, &root.join("plugins"), &target, &rustc)?)?;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 
 /// A sandbox has 4 GiB of addresses, and needs room for more than the file.
-const LARGEST_INPUT: u64 = 2_000_000_000;
+pub const LARGEST_INPUT: u64 = 2_000_000_000;
 
 /// Reads up to `most` bytes of an input. An error calls the file `shown` and says what is wrong.
 pub fn read_input(path: &Path, shown: &str, most: u64) -> Result<Vec<u8>> {

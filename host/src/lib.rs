@@ -18,8 +18,13 @@ mod problem;
 mod project;
 mod store;
 mod watcher;
+mod workbench;
 mod workspace;
 
-pub use bundle::Bundle;
+pub use bundle::{Bundle, Page};
 pub use cli::main;
 pub use plugin::Bundled;
+
+// Here because the binary's own crate is built without optimisation.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use crossbeam::channel::{Receiver, unbounded};
+use crossbeam::channel::{Receiver, Sender, unbounded};
 use notify::event::{AccessKind, AccessMode};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
@@ -18,7 +18,9 @@ type Stamp = Option<(u64, Option<SystemTime>)>;
 pub struct Watcher {
     /// `None` when only polling.
     notifier: Option<RecommendedWatcher>,
-    events: Receiver<notify::Result<Event>>,
+    /// `None` is a call to wake.
+    events: Receiver<Option<Event>>,
+    waker: Waker,
     interval: Duration,
     folders: BTreeSet<PathBuf>,
     /// Each file as it was when it was last taken as read.
@@ -26,22 +28,40 @@ pub struct Watcher {
     touched: bool,
 }
 
+/// Ends a watcher's wait from another thread, as if a file had changed.
+#[derive(Clone)]
+pub struct Waker(Sender<Option<Event>>);
+
+impl Waker {
+    pub fn wake(&self) {
+        self.0.send(None).ok();
+    }
+}
+
 impl Watcher {
     /// With `poll`, uses no events and looks that often.
     pub fn new(poll: Option<Duration>) -> Self {
         let (sender, events) = unbounded();
-        let forward = move |event| drop(sender.send(event));
+        let waker = Waker(sender.clone());
+        let forward = move |event: notify::Result<Event>| {
+            drop(event.map(|event| sender.send(Some(event)).ok()))
+        };
         let notifier = poll.is_none().then(|| notify::recommended_watcher(forward).ok()).flatten();
-        let events = if notifier.is_some() { events } else { crossbeam::channel::never() };
+
         let interval = poll.unwrap_or(Duration::from_secs(2));
         Self {
             notifier,
             events,
+            waker,
             interval,
             folders: BTreeSet::new(),
             files: BTreeMap::new(),
             touched: false,
         }
+    }
+
+    pub fn waker(&self) -> Waker {
+        self.waker.clone()
     }
 
     /// Watches these files and no others. Call it before reading those that are new to the list.
@@ -95,7 +115,7 @@ impl Watcher {
     /// Takes in events until one is about a watched file and none is waiting, or until the deadline.
     fn listen(&mut self, mut deadline: Instant) {
         while let Ok(event) = self.events.recv_deadline(deadline) {
-            if event.is_ok_and(|event| {
+            if event.is_none_or(|event| {
                 is_write(event.kind) && event.paths.iter().any(|path| self.files.contains_key(path))
             }) {
                 self.touched = true;

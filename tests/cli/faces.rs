@@ -31,7 +31,9 @@ fn circles_cut_caps_from_a_sphere_and_a_finer_mesh_keeps_to_the_cap() {
     let project = Project::empty();
     project.define(MODEL);
     project.build();
-    for (view, area) in [("cap", 10.0), ("fine", 10.0), ("remeshed", 10.0), ("bowl", 90.0), ("jug", 80.0)] {
+    for (view, area) in
+        [("cap", 10.0), ("fine", 10.0), ("remeshed", 10.0), ("bowl", 90.0), ("jug", 80.0)]
+    {
         let face = only(&project, view);
         let error = |found: &Value| (found.as_f64().unwrap() / (area * PI) - 1.0).abs();
         assert!(error(&face["attributes"]["knowledge.area"]) < 1e-6, "{view}");

@@ -45,3 +45,4 @@ mod structural;
 mod tables;
 mod watch;
 mod weights;
+mod workbench;

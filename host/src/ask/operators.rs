@@ -27,8 +27,9 @@ pub struct Description {
     pub decides: Option<String>,
     pub prerequisites: String,
     pub params: Vec<Parameter>,
-    /// A composite's inner views.
+    /// A composite's inner views, and the one that is its result.
     pub views: Vec<InnerView>,
+    pub output: Option<String>,
     pub examples: Vec<String>,
 }
 
@@ -37,6 +38,11 @@ pub struct Parameter {
     pub name: String,
     #[serde(rename = "type")]
     pub kind: String,
+    /// What a form needs: `bool`, `text`, `choice`, `quantity` or `other`.
+    pub form: &'static str,
+    pub choices: Vec<String>,
+    /// The SI unit of a quantity, or of those in a list.
+    pub unit: Option<String>,
     /// As a user would write it.
     pub default: Json,
     pub required: bool,
@@ -54,9 +60,11 @@ pub struct InnerView {
 pub fn describe(operator: &Operator, catalog: &Catalog) -> Description {
     let info = info(operator, catalog, 0);
     let manifest = operator.plugin.as_ref().map(|plugin| &plugin.manifest);
-    let views = match &operator.definition {
-        Definition::Code(_) => &[][..],
-        Definition::Composite(composite) => &composite.views,
+    let (views, output) = match &operator.definition {
+        Definition::Code(_) => (&[][..], None),
+        Definition::Composite(composite) => {
+            (&composite.views[..], Some(composite.output.text.clone()))
+        }
     };
     let views = views.iter().map(|view| InnerView {
         name: view.name.text.clone(),
@@ -70,6 +78,15 @@ pub fn describe(operator: &Operator, catalog: &Catalog) -> Description {
     let params = info.params.iter().map(|param| Parameter {
         name: param.name.clone(),
         kind: describe_type(&param.kind),
+        form: match param.kind {
+            ParamType::Bool => "bool",
+            ParamType::Text => "text",
+            ParamType::Choice(_) => "choice",
+            ParamType::Quantity(_) => "quantity",
+            _ => "other",
+        },
+        choices: if let ParamType::Choice(all) = &param.kind { all.clone() } else { Vec::new() },
+        unit: unit(&param.kind),
         default: param.default.as_ref().map_or(Json::Null, json::value),
         required: param.default.is_none() && !param.optional,
         setting: param.setting,
@@ -84,6 +101,7 @@ pub fn describe(operator: &Operator, catalog: &Catalog) -> Description {
         grain: operator.info().filter(|info| info.kind == Kind::Perspector).map(|info| info.grain),
         params: params.collect(),
         views: views.collect(),
+        output,
         examples: operator.examples().to_vec(),
         help: info.help,
         inputs: info.inputs,
@@ -91,6 +109,14 @@ pub fn describe(operator: &Operator, catalog: &Catalog) -> Description {
         extensions: info.extensions,
         decides: info.decides,
         prerequisites: info.prerequisites,
+    }
+}
+
+fn unit(kind: &ParamType) -> Option<String> {
+    match kind {
+        ParamType::Quantity(dimension) => Some(dimension.to_string()).filter(|u| !u.is_empty()),
+        ParamType::List { item, .. } | ParamType::Table(item) => unit(item),
+        _ => None,
     }
 }
 

@@ -175,26 +175,40 @@ pub struct Origin {
 pub fn origin(snapshot: &Snapshot, view: &str, record: &Arc<Record>) -> Result<Origin> {
     let (mut view, mut record) = (view.to_owned(), record.clone());
     loop {
-        let (mut open, mut seen) = (vec![(view.clone(), record.clone())], HashSet::default());
-        let (mut sources, mut earlier) = (BTreeSet::new(), None);
-        while let Some((name, made)) = open.pop() {
-            let names: Vec<_> =
-                snapshot.head(&name).into_iter().flat_map(|h| h.sources()).collect();
-            for (input, id) in &made.sources {
-                let Some(&source) = names.get(usize::from(*input)) else { continue };
-                let Some(found) = snapshot.view(source)?.get(id).cloned() else { continue };
+        let sources = outer_sources(snapshot, &view, &record)?;
+        match sources.iter().find(|(_, source)| source.id == record.id) {
+            Some(passed_on) => (view, record) = passed_on.clone(),
+            None => {
+                let sources = sources.iter().map(|(_, source)| source.id.clone()).collect();
+                return Ok(Origin { view, sources });
+            }
+        }
+    }
+}
+
+/// What a feature was made from in the project's own views, each with its view.
+pub fn outer_sources(
+    snapshot: &Snapshot,
+    view: &str,
+    record: &Arc<Record>,
+) -> Result<Vec<(String, Arc<Record>)>> {
+    let (mut open, mut seen, mut sources) =
+        (vec![(view, record.clone())], HashSet::default(), Vec::new());
+    while let Some((name, made)) = open.pop() {
+        let names: Vec<_> =
+            snapshot.head(name).into_iter().flat_map(|head| head.sources()).collect();
+        for (input, id) in &made.sources {
+            if let Some(&source) = names.get(usize::from(*input))
+                && let Some(found) = snapshot.view(source)?.get(id).cloned()
+                && seen.insert((source, id.clone()))
+            {
                 if source.contains('/') {
-                    open.extend(seen.insert((source, id.clone())).then(|| (source.into(), found)));
-                } else if *id == record.id {
-                    earlier.get_or_insert((source.to_owned(), found));
+                    open.push((source, found));
                 } else {
-                    sources.insert(id.clone());
+                    sources.push((source.to_owned(), found));
                 }
             }
         }
-        match earlier {
-            Some(passed_on) => (view, record) = passed_on,
-            None => return Ok(Origin { view, sources }),
-        }
     }
+    Ok(sources)
 }

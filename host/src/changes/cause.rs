@@ -18,6 +18,13 @@ pub enum Cause {
     Other { view: String, reason: String },
 }
 
+impl Cause {
+    pub fn view(&self) -> &str {
+        let (Self::Feature { view, .. } | Self::Other { view, .. }) = self;
+        view
+    }
+}
+
 impl Comparison<'_> {
     pub(super) fn causes(&self, pair: &Pair, entry: &Entry) -> Result<Vec<Cause>> {
         let mut causes = BTreeSet::new();

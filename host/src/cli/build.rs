@@ -30,6 +30,12 @@ pub struct Targets {
     /// The views to integrate, with their sources [default: all]
     #[arg(value_name = "VIEW")]
     pub views: Vec<String>,
+    #[command(flatten)]
+    pub reach: Reach,
+}
+
+#[derive(Args)]
+pub struct Reach {
     /// Let exports be written outside the project's folder
     #[arg(long, env = "PERSPECT_EXPORT_ANYWHERE", value_parser = clap::builder::FalseyValueParser::new())]
     pub export_anywhere: bool,
@@ -52,7 +58,7 @@ impl Build {
         let builder = cx.builder(&workspace, &plan, &bar);
         let mut report = builder.build(&mut snapshot, builder.targets(&self.targets.views)?)?;
         if !self.dry_run {
-            builder.finish(&mut snapshot, &mut report, self.targets.export_anywhere)?;
+            builder.finish(&mut snapshot, &mut report, self.targets.reach.export_anywhere)?;
         }
         drop(bar);
 

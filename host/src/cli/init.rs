@@ -11,7 +11,7 @@ use serde_json::json;
 use super::Context;
 use crate::files;
 use crate::plugin::{Catalog, SIGNATURE_BYTES};
-use crate::project::{self, Node, Project};
+use crate::project::{self, Node, Project, view_name};
 use crate::workspace::Workspace;
 
 const NEXT_STEPS: &str = "
@@ -79,18 +79,4 @@ fn importable(root: &Path, model: &Path, catalog: &Catalog) -> Result<String> {
         bail!("{}", problem.without_place());
     }
     Ok(name.text)
-}
-
-fn view_name(model: &Path, taken: &[String]) -> String {
-    let stem = model.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-    let words: Vec<_> = stem
-        .split(|c: char| !c.is_alphanumeric() && c != '_')
-        .filter(|word| !word.is_empty())
-        .collect();
-    let name = if words.is_empty() { "model".into() } else { words.join("-") };
-    let numbered = (2..).map(|count| format!("{name}-{count}"));
-    std::iter::once(name.clone())
-        .chain(numbered)
-        .find(|candidate| !taken.contains(candidate))
-        .unwrap_or_default()
 }

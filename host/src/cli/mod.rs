@@ -13,6 +13,7 @@ mod ops;
 mod plugin;
 mod print;
 mod progress;
+mod serve;
 mod show;
 mod status;
 mod trace;
@@ -20,7 +21,7 @@ mod watch;
 
 use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context as _, Result};
@@ -82,6 +83,10 @@ enum Command {
     Export(export::Export),
     /// Build again whenever a model, a plugin or the project changes
     Watch(watch::Watch),
+    /// Open the project in a browser, and keep it built
+    Serve(serve::Serve),
+    /// Write the project as one read-only HTML file
+    Report(serve::Report),
     /// List what changed in a view between two revisions, and why
     Diff(diff::Diff),
     /// Trace a feature back to what was imported
@@ -125,7 +130,13 @@ struct Context {
     folder: PathBuf,
     bundle: &'static Bundle,
     loader: Loader,
-    out: BufWriter<io::Stdout>,
+    out: Out,
+}
+
+/// Where a command's data goes.
+enum Out {
+    Standard(BufWriter<io::Stdout>),
+    Kept(Vec<u8>),
 }
 
 /// Runs the `perspect` command with the process's arguments and what the binary carries.
@@ -153,7 +164,35 @@ fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCod
     let folder = folder.canonicalize().unwrap_or(folder);
     let loader =
         Loader::new(bundle.plugins, Fetch { locked: options.locked, offline: options.offline })?;
-    let cx = &mut Context { options, folder, bundle, loader, out: BufWriter::new(io::stdout()) };
+    let out = Out::Standard(BufWriter::new(io::stdout()));
+    let succeeded = execute(command, &mut Context { options, folder, bundle, loader, out })?;
+    Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Runs a command with `--json`, and returns what it would have printed.
+fn capture(
+    words: &[String],
+    folder: &Path,
+    bundle: &'static Bundle,
+    loader: Loader,
+    jobs: Option<NonZeroUsize>,
+) -> Result<Vec<u8>> {
+    let words = ["perspect", "--json"].into_iter().chain(words.iter().map(String::as_str));
+    let Cli { options, command } = Cli::try_parse_from(words).map_err(|error| {
+        let text = error.to_string();
+        anyhow::anyhow!(
+            "{}",
+            text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default()
+        )
+    })?;
+    let (options, out) = (Options { jobs, ..options }, Out::Kept(Vec::new()));
+    let mut cx = Context { options, folder: folder.into(), bundle, loader, out };
+    execute(command, &mut cx)?;
+    Ok(if let Out::Kept(printed) = cx.out { printed } else { Vec::new() })
+}
+
+/// Returns whether the command succeeded.
+fn execute(command: Command, cx: &mut Context) -> Result<bool> {
     let succeeded = match command {
         Command::Init(init) => init.run(cx).map(|()| true),
         Command::Build(build) => build.run(cx),
@@ -161,6 +200,8 @@ fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCod
         Command::Show(show) => show.run(cx).map(|()| true),
         Command::Watch(watch) => watch.run(cx).map(|()| true),
         Command::Export(export) => export.run(cx).map(|()| true),
+        Command::Serve(serve) => serve.run(cx).map(|()| true),
+        Command::Report(report) => report.run(cx).map(|()| true),
         Command::Diff(diff) => diff.run(cx),
         Command::Why(subject) => subject.run(cx, false).map(|()| true),
         Command::Impact(subject) => subject.run(cx, true).map(|()| true),
@@ -179,13 +220,26 @@ fn run(Cli { options, command }: Cli, bundle: &'static Bundle) -> Result<ExitCod
         Command::Plugin(command) => command.run(cx),
     };
     cx.out.flush()?;
-    Ok(if succeeded? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    succeeded
+}
+
+impl Write for Out {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Standard(out) => out.write(bytes),
+            Self::Kept(out) => out.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        if let Self::Standard(out) = self { out.flush() } else { Ok(()) }
+    }
 }
 
 /// Reads `NAME=VALUE`, where the value is TOML or else a text.
 fn assignment(text: &str) -> Result<(String, toml_edit::Value), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((name.trim().into(), value.trim().parse().unwrap_or_else(|_| value.trim().into())))
+    Ok((name.trim().into(), project::value_from_argument(value)))
 }
 
 impl Context {
@@ -223,17 +277,18 @@ impl Context {
         }
     }
 
+    fn threads(&self) -> usize {
+        let jobs = self.options.jobs.or_else(|| std::thread::available_parallelism().ok());
+        jobs.map_or(1, NonZeroUsize::get)
+    }
+
     fn builder<'a>(
         &self,
         workspace: &'a Workspace,
         plan: &'a Plan,
         progress: &'a dyn Progress,
     ) -> Builder<'a> {
-        let threads = self
-            .options
-            .jobs
-            .or_else(|| std::thread::available_parallelism().ok())
-            .map_or(1, NonZeroUsize::get);
+        let threads = self.threads();
         let project = &workspace.project;
         Builder {
             root: &project.root,

@@ -20,15 +20,27 @@ use crate::workspace::Workspace;
 pub struct Watch {
     #[command(flatten)]
     targets: Targets,
+    #[command(flatten)]
+    polling: Polling,
+}
+
+#[derive(Args)]
+pub struct Polling {
     /// Look at the files this often, and rely on no events: for network shares
     #[arg(long, value_name = "MILLISECONDS", num_args = 0..=1, require_equals = true, default_missing_value = "500",
         value_parser = clap::value_parser!(u64).range(10..=3_600_000))]
     poll: Option<u64>,
 }
 
+impl Polling {
+    pub fn interval(&self) -> Option<Duration> {
+        self.poll.map(Duration::from_millis)
+    }
+}
+
 impl Watch {
     pub fn poll(&self) -> Option<Duration> {
-        self.poll.map(Duration::from_millis)
+        self.polling.interval()
     }
 
     /// Returns only when nobody reads its output any more.
@@ -68,7 +80,7 @@ impl Watch {
             // What was read may have been half written. The next build starts at once.
             return Ok(());
         }
-        builder.finish(&mut snapshot, &mut report, self.targets.export_anywhere)?;
+        builder.finish(&mut snapshot, &mut report, self.targets.reach.export_anywhere)?;
         drop(bar);
 
         print::diagnostics(&report.diagnostics, cx.options.verbose);

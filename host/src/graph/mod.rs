@@ -20,6 +20,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -51,6 +52,11 @@ pub trait Progress: Sync {
     fn begin(&self, _view: &str, _units: Option<usize>) {}
 
     fn advance(&self, _units: usize) {}
+
+    /// A flag that cancels the build when it is set.
+    fn stop(&self) -> Option<&Arc<AtomicBool>> {
+        None
+    }
 }
 
 impl Progress for () {}
@@ -94,6 +100,7 @@ impl Builder<'_> {
             let mut outcome = ViewReport { status: Status::NotIntegrated, ..ViewReport::default() };
             if !stage.sources.iter().any(|source| blocked.contains(source)) {
                 outcome = self.integrate(stage, snapshot)?;
+                anyhow::ensure!(!self.grant(0).is_stopped(), "the build was cancelled");
                 if outcome.status == Status::Integrated
                     && let Some(why) = overrides::unaccepted(stage, snapshot)
                 {
@@ -165,7 +172,8 @@ impl Builder<'_> {
     }
 
     fn grant(&self, units: usize) -> Grant {
-        Grant { limits: self.limits, files: Granted::default(), units, verbose: self.verbose }
+        let (limits, stop) = (self.limits, self.progress.stop().cloned());
+        Grant { limits, files: Granted::default(), units, verbose: self.verbose, stop }
     }
 }
 

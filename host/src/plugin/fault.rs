@@ -21,6 +21,7 @@ pub enum Cause {
     TimedOut(Duration),
     Malformed(String),
     Unloadable(String),
+    Cancelled,
 }
 
 impl Cause {
@@ -41,6 +42,7 @@ impl fmt::Display for Fault {
         match &self.cause {
             Cause::Refused(message) | Cause::Unloadable(message) => f.write_str(&plain(message)),
             Cause::Panicked(text) => write!(f, "panicked: {}", plain(text)),
+            Cause::Cancelled => f.write_str("the build was cancelled"),
             Cause::Crashed(how) => write!(f, "crashed: {how}"),
             Cause::OutOfMemory(bytes) => {
                 write!(

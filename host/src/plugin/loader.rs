@@ -15,6 +15,7 @@ use crate::digest::Digest;
 use crate::files;
 use crate::project::Project;
 
+#[derive(Clone)]
 pub struct Loader {
     pub fetch: Fetch,
     bundled: Vec<Arc<Plugin>>,

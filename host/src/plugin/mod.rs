@@ -16,8 +16,8 @@ pub mod shadow;
 pub mod trust;
 
 use std::borrow::Cow;
-
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -71,6 +71,14 @@ pub struct Grant {
     pub units: usize,
     /// Whether to show what the plugin logs.
     pub verbose: bool,
+    /// Once this is set, the call is not wanted any more.
+    pub stop: Option<Arc<AtomicBool>>,
+}
+
+impl Grant {
+    pub fn is_stopped(&self) -> bool {
+        self.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed))
+    }
 }
 
 /// A way to reach a plugin's code.
@@ -140,6 +148,9 @@ impl Plugin {
 
     /// Sends a request. A reply that is an error, or is malformed, comes back as a fault.
     pub fn call(&self, request: &Request, grant: &Grant) -> Result<Reply, Fault> {
+        if grant.is_stopped() {
+            return Err(Cause::Cancelled.into());
+        }
         match reply::decode(&self.transport.call(&wire::encode(request), grant)?) {
             Ok(Reply::Error(message)) => Err(Cause::Refused(message).into()),
             Ok(reply) => Ok(reply),

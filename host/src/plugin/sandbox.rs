@@ -57,7 +57,7 @@ impl Sandbox {
         store.set_hostcall_fuel(LARGEST_REPLY);
         store.set_epoch_deadline(1);
         store.epoch_deadline_callback(|store| {
-            let late = Instant::now() > store.data().deadline;
+            let late = Instant::now() > store.data().deadline || store.data().grant.is_stopped();
             Ok(if late { UpdateDeadline::Interrupt } else { UpdateDeadline::Continue(1) })
         });
         let call = linked.instantiate(&mut store).and_then(|instance| {
@@ -170,6 +170,7 @@ impl State {
 
     fn explain(&mut self, error: &wasmtime::Error) -> Fault {
         let cause = match (error.downcast_ref::<Trap>(), self.panic.take()) {
+            _ if self.grant.is_stopped() => Cause::Cancelled,
             (Some(Trap::Interrupt), _) => Cause::TimedOut(self.grant.limits.time),
             _ if self.refused_memory => Cause::OutOfMemory(self.grant.limits.memory),
             (_, Some(text)) => Cause::Panicked(text),

@@ -302,7 +302,7 @@ pub(super) fn sign(table: &mut dyn TableLike, signature: &Signature) {
 }
 
 /// Sets a value, and keeps the comments around the old one.
-pub(super) fn replace(table: &mut dyn TableLike, key: &str, mut new: toml_edit::Value) {
+pub fn replace(table: &mut dyn TableLike, key: &str, mut new: toml_edit::Value) {
     match table.get_mut(key).and_then(Item::as_value_mut) {
         Some(old) => {
             *new.decor_mut() = old.decor().clone();

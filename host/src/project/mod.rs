@@ -16,12 +16,15 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 pub use choices::{Choice, Grouping, MAIN};
 pub use composite::Composite;
-pub use decisions::{Action, Decisions, Editor, Override, Seen, Signature};
-pub use node::{Data, Name, Node};
+pub use decisions::{
+    Action, Decisions, Editor, FILE as DECISIONS_FILE, Override, Seen, Signature,
+    replace as replace_value,
+};
+pub use node::{Data, Name, Node, value_from_argument};
 use perspect_sdk::units::Dimension;
 pub use plugins::PluginDef;
 pub use value::describe as describe_type;
-pub use view::{Origin, ViewDef};
+pub use view::{Origin, ViewDef, view_name};
 
 use crate::plugin::Limits;
 use crate::problem::Problem;
@@ -63,7 +66,12 @@ impl Project {
     }
 
     pub fn load(root: &Path) -> Result<Self> {
-        let mut project = Self::read(root, &Node::read(&root.join(FILE), FILE)?)?;
+        Self::of(root, &Node::read(&root.join(FILE), FILE)?)
+    }
+
+    /// The project that `file` would make of this folder.
+    pub fn of(root: &Path, file: &Node) -> Result<Self> {
+        let mut project = Self::read(root, file)?;
         for path in &project.include {
             let file = Node::read(&root.join(&path.text), &path.text)
                 .with_context(|| format!("in the file included at {}", path.place))?;

@@ -205,6 +205,11 @@ impl Place {
     }
 }
 
+/// What a person typed, as TOML or else as a text.
+pub fn value_from_argument(text: &str) -> toml_edit::Value {
+    text.trim().parse().unwrap_or_else(|_| text.trim().into())
+}
+
 fn from_item(item: &Item, around: &Place) -> Node {
     let place = around.at(item.span());
     match item {

@@ -1,5 +1,7 @@
 //! A view as it is declared, in a project or in a composite.
 
+use std::path::Path;
+
 use perspect_sdk::Feature;
 use perspect_sdk::wire::ParamType;
 
@@ -98,4 +100,19 @@ pub fn check_name(name: &Name) -> Result<(), Problem> {
         return Err(problem.hint("use letters, digits, `-` and `_`"));
     }
     Ok(())
+}
+
+/// A name for the view that imports a model, which is not among those taken.
+pub fn view_name(model: &Path, taken: &[String]) -> String {
+    let stem = model.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let words: Vec<_> = stem
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
+    let name = if words.is_empty() { "model".into() } else { words.join("-") };
+    let numbered = (2..).map(|count| format!("{name}-{count}"));
+    std::iter::once(name.clone())
+        .chain(numbered)
+        .find(|candidate| !taken.contains(candidate))
+        .unwrap_or_default()
 }
