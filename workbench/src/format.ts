@@ -16,18 +16,26 @@ export function number(x: number): string {
   return String(Number(Math.abs(x) >= 1 ? x.toFixed(3) : x.toPrecision(4)));
 }
 
-export const unit = (si: string): string => si.replace(/2\b/g, "²").replace(/3\b/g, "³");
+/** Money is in no particular currency, so it has nothing to show. */
+export const unit = (si: string): string =>
+  si
+    .replace(/^money$/, "")
+    .replace(/2\b/g, "²")
+    .replace(/3\b/g, "³");
 
 export function value(it: Json | undefined, si?: string): string {
   if (it === null || it === undefined) return "";
   if (typeof it === "number") return si ? `${number(it)} ${unit(si)}` : number(it);
-  if (Array.isArray(it)) return `[${it.map((item) => value(item)).join(", ")}]`;
+  if (Array.isArray(it)) {
+    const item = (one: Json) => (Array.isArray(one) ? `(${value(one)})` : value(one));
+    return it.map(item).join(", ");
+  }
   return typeof it === "object" ? `{${listing(it)}}` : String(it);
 }
 
 export const listing = (values: Record<string, Json>): string =>
   Object.entries(values)
-    .map(([name, it]) => `${name} = ${value(it)}`)
+    .map(([name, it]) => `${name} = ${Array.isArray(it) ? `[${value(it)}]` : value(it)}`)
     .join(", ");
 
 export const seconds = (s: number): string =>

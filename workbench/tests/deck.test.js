@@ -16,13 +16,12 @@ function differing(before, after) {
 
 scenario("a feature is picked in the model, traced to its file, and excluded", async (bench) => {
   bench.example("deck-attachments");
-  const truth = bench.frame("--bays 2 2 --storeys 1 --origin 2600000 1200000 400");
+  const truth = bench.frame("--bays 3 2 --storeys 1 --origin 2600000 1200000 400");
   const page = await bench.serve();
   await bench.look("attachments", "Table");
   await bench.says(`${truth.length} features`);
-  await page.locator("tr.row").nth(2).click();
+  await page.locator("tr.row").first().click();
   const name = await page.locator(".side h2").textContent();
-  await page.getByRole("button", { name: "Zoom to" }).click();
   await page.getByRole("button", { name: "Top", exact: true }).click();
   await page.getByRole("button", { name: "Zoom to" }).click();
   await page.keyboard.press("Escape");
@@ -104,11 +103,11 @@ scenario("a revision shows as a diff, on the page and in a report", async (bench
     await bench.says("5 changed");
     await bench.look("attachments", "Changes");
     await bench.page
-      .getByText(/^beams: .* changed$/)
+      .getByText(/^structure: .* changed$/)
       .first()
       .waitFor();
     const causes = await bench.page.locator("tr.row td:nth-child(3)").allTextContents();
-    const beams = causes.map((cause) => cause.match(/^beams: (.*) changed$/)[1]);
+    const beams = causes.map((cause) => cause.match(/^structure: (.*) changed$/)[1]);
     assert.deepEqual(new Set(beams), differing(before, after));
   };
   await check();

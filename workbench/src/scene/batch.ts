@@ -27,6 +27,7 @@ const CELL = 2000;
 type Part = "points" | "segments" | "net" | "vertices";
 
 const GHOST: Pass["looks"] = [Look.Ghost, Look.Ghost];
+const GLASS: Pass["looks"] = [Look.Glass, Look.Glass];
 const SOLID: Pass["looks"] = [Look.Solid, Look.Lit];
 const LIT: Pass["looks"] = [Look.Lit, Look.Lit];
 
@@ -42,6 +43,10 @@ const PASSES: [keyof ReturnType<Batch["merge"]>, Pass][] = [
   ["points", { form: "strokes", looks: SOLID, opacity: 1, width: 7, shade: 0.8 }],
   ["net", { form: "strokes", looks: SOLID, opacity: 0.7, width: 1.1, shade: 0.3, onTop: true }],
   ["controls", { form: "strokes", looks: SOLID, opacity: 0.9, width: 4, shade: 0.3, onTop: true }],
+  ["faces", { form: "faces", looks: GLASS, opacity: 0.14 }],
+  ["edges", { form: "edges", looks: GLASS, opacity: 0.9, shade: 0.8, onTop: true }],
+  ["lines", { form: "strokes", looks: GLASS, opacity: 0.9, width: 2.5 }],
+  ["points", { form: "strokes", looks: GLASS, opacity: 0.9, width: 7 }],
   ["faces", { form: "faces", looks: LIT, opacity: 0.15, onTop: true }],
   ["edges", { form: "edges", looks: LIT, opacity: 0.7, shade: 0.8, onTop: true }],
   ["lines", { form: "strokes", looks: LIT, opacity: 0.8, width: 2.5, onTop: true }],
@@ -116,7 +121,7 @@ export class Batch {
     for (const { object, pass, isNet } of this.objects) {
       const [least, most] = pass.looks;
       const picks =
-        pass.form !== "edges" && !pass.onTop && (pass.looks === GHOST) === (picking === "ghosts");
+        pass.form !== "edges" && !pass.onTop && most < Look.Solid === (picking === "ghosts");
       const hasWork = [...this.looks].some((look) => least <= look && look <= most);
       object.visible = hasWork && (picking ? picks : nets || !isNet);
       (object.material as ShaderMaterial).depthWrite = picking !== undefined || pass.opacity === 1;

@@ -6,6 +6,8 @@ import { DoubleSide, type IUniform, ShaderMaterial } from "three";
 export enum Look {
   Hidden,
   Ghost,
+  /** Coloured, with a bold outline, and hiding nothing. */
+  Glass,
   Solid,
   /** Solid, and seen faintly through whatever hides it. */
   Lit,

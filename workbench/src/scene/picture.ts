@@ -42,7 +42,8 @@ export function colourOf(view: string): number {
 const scale = computed(() => {
   const column = focus.colourBy.value;
   const si = loaded(solidViews.value).find((layer) => layer.units.has(column));
-  return column ? colours.scale(solidRows.value, column, si?.units.get(column)) : undefined;
+  const drawn = solidRows.value.filter((row) => row.measures.bbox);
+  return column ? colours.scale(drawn, column, si?.units.get(column)) : undefined;
 });
 
 const heightOf = (row: Row): number => row.shape.origin[2];
@@ -153,15 +154,16 @@ function traced(): Picture {
       paint: (row: Row): Paint => {
         const [own, link] = [one.paint(row), lit.get(row.id)];
         if (!link || (own === HIDDEN && link.view !== one.view)) return own;
-        return [link.isSource ? colours.SOURCE : colours.DEPENDANT, Look.Lit];
+        // A source, such as a slab, is often larger than what was made from it.
+        return link.isSource ? [colours.SOURCE, Look.Glass] : [colours.DEPENDANT, Look.Lit];
       },
     }),
   );
   const has = (isSource: boolean) => [...lit.values()].some((one) => one.isSource === isSource);
   const entries = [
     { colour: colours.SELECTED, label: "selected" },
-    ...(has(true) ? [{ colour: colours.SOURCE, label: "made from" }] : []),
-    ...(has(false) ? [{ colour: colours.DEPENDANT, label: "made from it" }] : []),
+    ...(has(true) ? [{ colour: colours.SOURCE, label: "its sources" }] : []),
+    ...(has(false) ? [{ colour: colours.DEPENDANT, label: "its dependants" }] : []),
   ];
   const legends = lit.size > 0 ? [{ title: "Selection", entries }] : [];
   return { drawn, legends: [...model.value.legends, ...legends] };

@@ -32,8 +32,7 @@ export function Catalogue({ onClose }: { onClose: () => void }) {
             {found.map((one) => (
               <li key={pathOf(one)} class={one === chosen ? "chosen" : ""}>
                 <button type="button" data-operator={one.name} onClick={() => setChosen(one)}>
-                  <strong>{one.name}</strong>{" "}
-                  <span class="faint">{one.plugin ?? "this project"}</span>
+                  <strong>{one.name}</strong> <span class="faint">{one.plugin}</span>
                   <small>{one.summary.replaceAll("`", "")}</small>
                 </button>
               </li>

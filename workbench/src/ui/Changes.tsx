@@ -27,8 +27,10 @@ function what(
   );
 }
 
-const because = ({ causes }: Change): string =>
+/** An imported feature is its own cause, which says nothing. */
+const because = ({ causes }: Change, own: string): string =>
   causes
+    .filter(({ view, reason }) => view !== own || reason)
     .map(({ view, name, change, reason }) => `${view}: ${reason ?? `${name} ${change}`}`)
     .join("; ");
 
@@ -120,7 +122,7 @@ export function Changes() {
                 {one.change}
               </td>
               <td>{one.name || one.id}</td>
-              <td title={because(one)}>{because(one)}</td>
+              <td title={because(one, view)}>{because(one, view) || "its file"}</td>
               <td class="long">{what(one, now.units)}</td>
             </>
           )}

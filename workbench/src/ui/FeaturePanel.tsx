@@ -40,7 +40,6 @@ export function FeaturePanel({ of }: { of: Ref }) {
         <>
           <Actions of={of} row={row} />
           <Attributes row={row} layer={layer} />
-          <Relations of={of} />
         </>
       )}
       {why && (
@@ -53,6 +52,7 @@ export function FeaturePanel({ of }: { of: Ref }) {
           <Branches nodes={impact.dependants} />
         </Section>
       ) : null}
+      {row && <Relations of={of} />}
     </div>
   );
 }
@@ -140,7 +140,7 @@ function Attributes({ row, layer }: { row: Row; layer: Layer }) {
 
 function Relations({ of }: { of: Ref }) {
   const asked = useAnswer(`${of.view}/${of.id}`, revision.value, () => source.relations(of));
-  // The trees below show what it was made from.
+  // The trees above show what it was made from.
   const links = asked.value?.filter(({ role }) => role !== "made-from") ?? [];
   if (links.length === 0) return null;
   const isOwn = (link: Link) => link.from.id === of.id;

@@ -108,7 +108,7 @@ function Field({
   const bare =
     param.unit === "rad"
       ? "give its unit, such as deg"
-      : `a bare number is in ${format.unit(param.unit ?? "")}`;
+      : `a bare number is in ${format.unit(param.unit ?? "") || "your currency"}`;
   return (
     <div class="field">
       <span>

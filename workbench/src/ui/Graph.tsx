@@ -4,7 +4,7 @@ import { activate, active } from "../data/focus";
 import { canEdit, complain, edit, source, viewNamed } from "../data/project";
 import { Catalogue } from "./Catalogue";
 import { drag, useSubmit } from "./hooks";
-import { arrange, BOX, type Box, boxesOf, operatorOf, type Point, path } from "./layout";
+import { arrange, BOX, type Box, boxesOf, operatorOf, type Point, path, portShare } from "./layout";
 import { Dialog, Empty, Problem, StatusMark } from "./parts";
 
 /** The view whose composite is shown in the place of the project. */
@@ -223,7 +223,7 @@ function GraphBox(props: {
           title={name}
           data-of={view}
           data-input={input}
-          style={{ top: `${(100 * (input + 1)) / (ports.length + 1)}%` }}
+          style={{ top: `${100 * portShare(input, box.from.length)}%` }}
         />
       ))}
       {onWire && (

@@ -122,7 +122,11 @@ function Features({ view, layer }: { view: string; layer: Layer }) {
         }}
         row={(row) =>
           columns.map((column) => (
-            <td key={column} class={numeric.has(column) ? "number" : ""}>
+            <td
+              key={column}
+              class={numeric.has(column) ? "number" : ""}
+              title={format.value(field(row, column))}
+            >
               {format.value(field(row, column))}
             </td>
           ))

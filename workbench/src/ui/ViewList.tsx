@@ -1,3 +1,4 @@
+import { useEffect } from "preact/hooks";
 import { activate, active, pinned } from "../data/focus";
 import { canEdit, ownerOf, statusOf, views } from "../data/project";
 import * as format from "../format";
@@ -11,6 +12,9 @@ function toggle(name: string): void {
 }
 
 export function ViewList() {
+  useEffect(() => {
+    document.querySelector(".views .chosen")?.scrollIntoView({ block: "nearest" });
+  }, [active.value]);
   return (
     <nav class="views" aria-label="Views">
       <h2>Views</h2>

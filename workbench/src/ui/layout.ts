@@ -86,13 +86,18 @@ export function path(points: Point[]): string {
   return points.map((point, i) => leg(point, points[i - 1])).join("");
 }
 
+/** How far down its box an input is. A spare one, after those that are connected, is at the foot. */
+export const portShare = (input: number, connected: number): number =>
+  Math.min((input + 1) / (connected + 1), 0.92);
+
 export function arrange(boxes: Box[]): Arrangement {
   // Nodes go by position, because the library keeps their names as keys of plain objects.
   const keys = new Map(boxes.map(({ name }, position) => [name, `n${position}`]));
   const graph = new Graph().setGraph({ rankdir: "LR", nodesep: 14, edgesep: 8, ranksep: 44 });
   for (const key of keys.values()) graph.setNode(key, { ...BOX });
-  for (const { name, from } of boxes) {
-    for (const source of from) {
+  // Of equal arrangements the library takes the last, which is then in the order of the project.
+  for (const { name, from } of boxes.toReversed()) {
+    for (const source of from.toReversed()) {
       const [tail, head] = [keys.get(source), keys.get(name)];
       if (tail && head) graph.setEdge(tail, head, {});
     }
@@ -106,7 +111,11 @@ export function arrange(boxes: Box[]): Arrangement {
     const passes = points.slice(2, -2).filter((_, i) => i % 2 === 0);
     const sides = ({ x, y }: Point) =>
       [-1, 1].map((side) => ({ x: x + (side * BOX.width) / 2, y }));
-    return path([tail, ...passes, head].flatMap(sides).slice(1, -1));
+    const target = boxes.find(({ name }) => keys.get(name) === edge.w);
+    const input = target?.from.findIndex((name) => keys.get(name) === edge.v) ?? 0;
+    const down = BOX.height * (portShare(input, target?.from.length ?? 1) - 0.5);
+    const end = { x: head.x, y: head.y + down };
+    return path([tail, ...passes, end].flatMap(sides).slice(1, -1));
   });
   const { width = 0, height = 0 } = boxes.length > 0 ? graph.graph() : {};
   const centres = new Map([...keys].map(([name, key]): [string, Point] => [name, graph.node(key)]));
