@@ -1,8 +1,7 @@
 //! Builds the plugins in `plugins/` for the sandbox, bundles the workbench's page, and writes
 //! the lists of plugins and of the SDK's files that the binary embeds.
 //!
-//! `PERSPECT_BUNDLE`, a comma-separated list, bundles only those plugins. `PERSPECT_RUSTC` names
-//! the compiler.
+//! `PERSPECT_RUSTC` names the compiler.
 
 mod describe;
 mod page;
@@ -19,13 +18,15 @@ use anyhow::{Context, Result, ensure};
 use rustc::TARGET;
 use sha2::{Digest, Sha256};
 
+const PROFILE: &str = "bundle";
+
 fn main() -> Result<()> {
     let root = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("..");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     for watched in ["plugins", "sdk", "Cargo.toml"] {
         println!("cargo::rerun-if-changed={}", root.join(watched).display());
     }
-    println!("cargo::rerun-if-env-changed=PERSPECT_BUNDLE");
+
     println!("cargo::rerun-if-env-changed=PERSPECT_RUSTC");
     let rustc = rustc::for_wasm().context("the plugins cannot be built: see scripts/setup")?;
     println!("cargo::rustc-env=PERSPECT_WASM_RUSTC={}", rustc.display());
@@ -35,8 +36,9 @@ fn main() -> Result<()> {
         out.ancestors().nth(4).context("OUT_DIR is not in a target folder")?.join("plugins");
     page::build(&root.join("workbench"), &target.with_file_name("workbench"), &out)?;
     let mut list = String::from("&[\n");
+    let modules = compile(&root.join("plugins"), &target, &rustc)?;
     for name in plugin_names(&root.join("plugins"))? {
-        let module = fs::read(compile(&name, &root.join("plugins"), &target, &rustc)?)?;
+        let module = fs::read(modules.join(name.replace('-', "_") + ".wasm"))?;
         writeln!(
             list,
             "{},",
@@ -48,9 +50,6 @@ fn main() -> Result<()> {
 }
 
 fn plugin_names(folder: &Path) -> Result<Vec<String>> {
-    if let Ok(chosen) = env::var("PERSPECT_BUNDLE") {
-        return Ok(chosen.split(',').filter(|name| !name.is_empty()).map(String::from).collect());
-    }
     let crates =
         fs::read_dir(folder)?.flatten().filter(|entry| entry.path().join("Cargo.toml").exists());
     let mut names: Vec<_> =
@@ -59,28 +58,25 @@ fn plugin_names(folder: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// One plugin a command, so that no plugin's bytes depend on the features that another enables.
-fn compile(name: &str, workspace: &Path, target: &Path, rustc: &Path) -> Result<PathBuf> {
+/// Returns the folder that the modules are in.
+fn compile(workspace: &Path, target: &Path, rustc: &Path) -> Result<PathBuf> {
     let mut cargo = Command::new(env::var("CARGO")?);
-    cargo
-        .args(["build", "--release", "--target", TARGET, "--package", name, "--target-dir"])
-        .arg(target);
+    cargo.args(["build", "--locked", "--workspace", "--profile", PROFILE, "--target", TARGET]);
     for outer in ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WORKSPACE_WRAPPER", "CLIPPY_ARGS"]
     {
         cargo.env_remove(outer);
     }
-    ensure!(
-        cargo.current_dir(workspace).env("RUSTC", rustc).status()?.success(),
-        "plugin {name} does not build"
-    );
-    Ok(target.join(TARGET).join("release").join(name.replace('-', "_") + ".wasm"))
+    cargo.arg("--target-dir").arg(target).current_dir(workspace).env("RUSTC", rustc);
+    ensure!(cargo.status()?.success(), "the plugins do not build");
+    Ok(target.join(TARGET).join(PROFILE))
 }
 
 /// Wraps a module as a component, unless that was done before, and returns its `Bundled` as Rust.
 fn package(name: &str, module: &[u8], out: &Path) -> Result<String> {
     let file = |extension: &str| out.join(format!("{name}.{extension}"));
     if fs::read(file("module")).ok().as_deref() != Some(module) {
-        let component = wit_component::ComponentEncoder::default().module(module)?.encode()?;
+        let component =
+            wit_component::ComponentEncoder::default().module(&without_names(module)?)?.encode()?;
         let digest: String =
             Sha256::digest(&component).iter().map(|byte| format!("{byte:02x}")).collect();
         fs::write(file("wasm"), component)?;
@@ -94,4 +90,18 @@ fn package(name: &str, module: &[u8], out: &Path) -> Result<String> {
         file("sha256"),
         file("cbor"),
     ))
+}
+
+/// The names of functions are a fifth of a module, and only a profiler reads them.
+fn without_names(module: &[u8]) -> Result<Vec<u8>> {
+    let mut start = 0;
+    for payload in wasmparser::Parser::new(0).parse_all(module) {
+        let payload = payload?;
+        let Some((_, range)) = payload.as_section() else { continue };
+        if matches!(&payload, wasmparser::Payload::CustomSection(one) if one.name() == "name") {
+            return Ok([&module[..start], &module[range.end..]].concat());
+        }
+        start = range.end;
+    }
+    Ok(module.into())
 }

@@ -380,22 +380,22 @@ fn a_trimmed_face_is_tessellated_to_the_receivers_deflection_with_its_hole() {
                     knots-u = [0, 0, 1, 1]
                     knots-v = [0, 0, 1, 1]
                     {corners}
+                    trim {{
+                        curve {{
+                            degree = 1
+                            knots = [0, 0, 1, 2, 3, 4, 4]
+                            {square}
+                        }}
+                    }}
+                    trim {{
+                        curve {{
+                            degree = 2
+                            knots = [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]
+                            {hole}
+                        }}
+                    }}
                 }}
                 tessellate = ["surfaces"]
-                representation "trim-0" {{
-                    curve {{
-                        degree = 1
-                        knots = [0, 0, 1, 2, 3, 4, 4]
-                        {square}
-                    }}
-                }}
-                representation "trim-1" {{
-                    curve {{
-                        degree = 2
-                        knots = [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]
-                        {hole}
-                    }}
-                }}
             }}"#
         ),
     );
@@ -405,7 +405,7 @@ fn a_trimmed_face_is_tessellated_to_the_receivers_deflection_with_its_hole() {
     assert!((0.0..2.0 * PI * 1e-5).contains(&error("fine")), "{}", error("fine"));
     assert!((error("fine") * 2.0..2.0 * PI * 1e-2).contains(&error("coarse")));
     let again = project.read("b.kgn");
-    assert!(again.contains("\"trim-1\"") && !again.contains("vertex"));
+    assert!(again.matches("trim {").count() == 2 && !again.contains("vertex"));
 }
 
 #[test]

@@ -107,10 +107,11 @@ fn geometry(geometry: &Geometry) -> Json {
         .meshes
         .iter()
         .map(|mesh| json!({ "vertices": points(&mesh.vertices), "triangles": mesh.triangles }));
-    let curves = (geometry.curves.iter())
-        .map(|c| json!({ "degree": c.degree, "knots": c.knots, "points": points(&c.points), "weights": c.weights }));
+    let curve = |c: &perspect_sdk::NurbsCurve| json!({ "degree": c.degree, "knots": c.knots, "points": points(&c.points), "weights": c.weights });
+    let curves = geometry.curves.iter().map(curve);
     let surfaces = geometry.surfaces.iter().map(|s| {
-        json!({ "degree": [s.degree_u, s.degree_v], "knots": [s.knots_u, s.knots_v], "points": points(&s.points), "weights": s.weights })
+        let trims: Vec<Vec<_>> = s.trims.iter().map(|one| one.iter().map(curve).collect()).collect();
+        json!({ "degree": [s.degree_u, s.degree_v], "knots": [s.knots_u, s.knots_v], "points": points(&s.points), "weights": s.weights, "trims": trims })
     });
     json!({
         "points": points(&geometry.points),

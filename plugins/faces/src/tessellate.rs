@@ -1,4 +1,4 @@
-use perspect_nurbs::{Curve, Surface};
+use perspect_nurbs::Curve;
 use perspect_sdk::prelude::*;
 use perspect_trim::Face;
 use serde::Deserialize;
@@ -35,10 +35,9 @@ impl Each for Tessellate {
         if !curves.is_empty() {
             changed.geometry.lines = curves.iter().map(|c| c.polyline(deflection)).collect();
         }
-        if let Some(face) = Face::of(feature) {
-            changed.geometry.meshes = vec![face.mesh(deflection)];
-        } else if !surfaces.is_empty() {
-            changed.geometry.meshes = surfaces.iter().map(|s| s.mesh(deflection)).collect();
+        if !surfaces.is_empty() {
+            let faces = surfaces.iter().cloned().map(Face::from);
+            changed.geometry.meshes = faces.map(|face| face.mesh(deflection)).collect();
         }
         out.replace(changed);
         Ok(())

@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 
 use perspect_sdk::FeatureId;
 use xxhash_rust::xxh3::xxh3_128;
@@ -10,10 +11,8 @@ use xxhash_rust::xxh3::xxh3_128;
 use crate::links::{Linked, Role};
 use crate::model::Model;
 use crate::step::Entity;
+use crate::surroundings::{Surroundings, ancestors};
 use crate::{georeference, labels};
-
-/// How many levels of assemblies and spatial structure are followed.
-const MAX_ANCESTORS: usize = 64;
 
 #[derive(Hash)]
 pub struct Definition<'a> {
@@ -21,9 +20,9 @@ pub struct Definition<'a> {
     pub element: Part<'a>,
     pub type_name: Option<Cow<'a, str>>,
     pub type_predefined: Option<&'a str>,
-    pub storey: Option<Cow<'a, str>>,
-    /// Named lists of names: `location`, `parent`, `material`, `classification` and `group`.
-    pub lists: [(&'static str, Vec<Cow<'a, str>>); 5],
+    pub surroundings: Rc<Surroundings>,
+    /// Named lists of names: `material`, `classification` and `group`.
+    pub lists: [(&'static str, Vec<Cow<'a, str>>); 3],
     pub type_sets: Vec<Part<'a>>,
     pub own_sets: Vec<Part<'a>>,
     pub relations: Vec<Tie<'a>>,
@@ -54,9 +53,6 @@ impl<'a> Definition<'a> {
         let kind = types.min_by_key(|&kind| (kind.arg(0).text(), model.digests.of(kind)));
         let inherited =
             |role| kind.into_iter().flat_map(move |kind| model.links.of(kind).targets(role));
-        let ancestors = ancestors(model, element, &PARENTS);
-        let places = || ancestors.iter().filter(|ancestor| ancestor.class().spatial);
-        let storey = places().find(|place| place.keyword() == "IFCBUILDINGSTOREY");
         let mut materials = labels::materials(linked.targets(Role::Material));
         if materials.is_empty() {
             materials = labels::materials(inherited(Role::Material));
@@ -68,10 +64,8 @@ impl<'a> Definition<'a> {
             element: Part::new(model, element),
             type_name: kind.and_then(|kind| kind.arg(2).label()),
             type_predefined: kind.and_then(|kind| kind.get("PredefinedType").word()),
-            storey: storey.and_then(|storey| storey.arg(2).label()),
+            surroundings: Surroundings::of(model, element),
             lists: [
-                ("location", places().filter_map(|place| place.arg(2).label()).collect()),
-                ("parent", other_parents(model, element, &places().collect::<Vec<_>>())),
                 ("material", materials),
                 ("classification", labels::classifications(classes)),
                 ("group", labels::groups(linked.targets(Role::Group))),
@@ -90,10 +84,14 @@ impl<'a> Definition<'a> {
     }
 
     pub fn fingerprint(&self) -> u128 {
-        let mut bytes = Bytes(Vec::with_capacity(512));
-        self.hash(&mut bytes);
-        xxh3_128(&bytes.0)
+        fingerprint(self)
     }
+}
+
+pub fn fingerprint(value: &impl Hash) -> u128 {
+    let mut bytes = Bytes(Vec::with_capacity(512));
+    value.hash(&mut bytes);
+    xxh3_128(&bytes.0)
 }
 
 impl<'a> Part<'a> {
@@ -127,53 +125,6 @@ impl Hasher for Bytes {
     fn finish(&self) -> u64 {
         xxh3_128(&self.0) as u64
     }
-}
-
-/// The ways up from an element to its storey, best first.
-const PARENTS: [Role; 5] =
-    [Role::ContainedIn, Role::PartOf, Role::NestedIn, Role::Voids, Role::Fills];
-
-/// The nearest first. Of several parents in one role, the one with the lowest id is followed.
-fn ancestors<'a>(model: &'a Model, element: Entity<'a>, roles: &[Role]) -> Vec<Entity<'a>> {
-    let mut found: Vec<Entity> = Vec::new();
-    while found.len() < MAX_ANCESTORS {
-        let linked = model.links.of(*found.last().unwrap_or(&element));
-        let is_new =
-            |next: &Entity| found.iter().chain([&element]).all(|old| old.index != next.index);
-        let parent = roles.iter().find_map(|&role| {
-            let parents = linked.targets(role).filter(is_new);
-            parents.reduce(|a, b| std::cmp::min_by_key(a, b, |&parent| model.ids.of(parent)))
-        });
-        let Some(parent) = parent else { break };
-        found.push(parent);
-    }
-    found
-}
-
-/// The names of all that lies above an element by any way up, other than the places of its location.
-fn other_parents<'a>(
-    model: &'a Model,
-    element: Entity<'a>,
-    places: &[&Entity<'a>],
-) -> Vec<Cow<'a, str>> {
-    let (mut found, mut next) = (vec![element], 0);
-    while next < found.len() && found.len() < MAX_ANCESTORS {
-        let linked = model.links.of(found[next]);
-        for parent in PARENTS.iter().flat_map(|&role| linked.targets(role)) {
-            if found.iter().all(|old| old.index != parent.index) {
-                found.push(parent);
-            }
-        }
-        next += 1;
-    }
-    let is_other = |parent: &&Entity| {
-        parent.keyword() != "IFCPROJECT" && places.iter().all(|place| place.index != parent.index)
-    };
-    let mut names: Vec<_> =
-        found[1..].iter().filter(is_other).filter_map(|parent| parent.arg(2).label()).collect();
-    names.sort();
-    names.dedup();
-    names
 }
 
 /// An assembly's openings cut its parts too.

@@ -14,12 +14,16 @@ pub fn describe(model: &Model, definition: &Definition, warnings: &mut Vec<Strin
     let own = attributes.get("PredefinedType").and_then(Value::as_str);
     let inherited =
         definition.type_predefined.filter(|_| own.is_none_or(|own| own == "NOTDEFINED"));
+    let around = &definition.surroundings;
     let texts = [
         ("PredefinedType", inherited),
         ("type", definition.type_name.as_deref()),
-        ("storey", definition.storey.as_deref()),
+        ("storey", around.storey.as_deref()),
     ];
     attributes.extend(texts.into_iter().filter_map(|(key, text)| Some((key.into(), text?.into()))));
+    for (key, names) in [("location", &around.location), ("parent", &around.parents)] {
+        attributes.extend((!names.is_empty()).then(|| (key.into(), names.clone().into())));
+    }
     for (key, names) in definition.lists.iter().filter(|(_, names)| !names.is_empty()) {
         let names = names.iter().map(|name| Value::from(&**name));
         attributes.insert((*key).into(), Value::List(names.collect()));

@@ -15,6 +15,7 @@ mod properties;
 mod schema;
 mod shape;
 mod step;
+mod surroundings;
 mod units;
 
 use perspect_sdk::prelude::*;

@@ -1,6 +1,6 @@
 //! The file's relationships, turned round so that each object knows what it depends on.
 
-use crate::step::{Entity, Piece, StepFile};
+use crate::step::{Entity, StepFile};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
@@ -21,8 +21,8 @@ pub enum Role {
 
 pub struct Links {
     sorted: Vec<Link>,
-    /// The `#numbers` that relationships refer to and the file lacks.
-    pub missing: Vec<u64>,
+    /// Where each record's links start in `sorted`, and last where they all end.
+    starts: Vec<u32>,
 }
 
 /// The ends, and the relationship itself, as indices of records.
@@ -36,20 +36,13 @@ struct Link {
 
 impl Links {
     pub fn new(file: &StepFile) -> Self {
-        let (mut sorted, mut missing) = (Vec::new(), Vec::new());
+        let mut sorted = Vec::new();
         for relationship in file.all(|class| !meanings(&class.keyword).is_empty()) {
             for &(role, from, to) in meanings(relationship.keyword()) {
                 let [sources, targets] = [from, to].map(|position| {
-                    let ends =
-                        relationship.arg(position).pieces().filter_map(|piece| match piece {
-                            Piece::Reference(end) => Some(end.index as u32),
-                            Piece::Missing(number) => {
-                                missing.push(number);
-                                None
-                            }
-                            _ => None,
-                        });
-                    ends.collect::<Vec<_>>()
+                    Vec::from_iter(
+                        relationship.arg(position).entities().map(|end| end.index as u32),
+                    )
                 });
                 let through = relationship.index as u32;
                 for &to in &targets {
@@ -58,15 +51,18 @@ impl Links {
             }
         }
         sorted.sort_unstable();
-        Self { sorted, missing }
+        let mut starts = Vec::with_capacity(file.count() + 1);
+        for (position, link) in sorted.iter().enumerate() {
+            starts.resize(link.from as usize + 1, position as u32);
+        }
+        starts.resize(file.count() + 1, sorted.len() as u32);
+        Self { sorted, starts }
     }
 
     /// The links that start at an object.
     pub fn of<'a>(&'a self, object: Entity<'a>) -> Linked<'a> {
-        let index = object.index as u32;
-        let rest = &self.sorted[self.sorted.partition_point(|link| link.from < index)..];
-        let count = rest.iter().take_while(|link| link.from == index).count();
-        Linked { file: object.file, links: &rest[..count] }
+        let [start, end] = [0, 1].map(|next| self.starts[object.index + next] as usize);
+        Linked { file: object.file, links: &self.sorted[start..end] }
     }
 }
 

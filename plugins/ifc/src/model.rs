@@ -11,7 +11,7 @@ use crate::identity::Ids;
 use crate::links::Links;
 use crate::step::StepFile;
 use crate::units::Units;
-use crate::{feature, georeference};
+use crate::{feature, georeference, surroundings};
 
 pub struct Model {
     pub file: StepFile,
@@ -19,6 +19,7 @@ pub struct Model {
     pub links: Links,
     pub units: Units,
     pub ids: Ids,
+    pub surroundings: surroundings::Known,
     /// A hash of what shapes every element: the schema, the units, and grids that place things.
     pub context: u128,
     /// Set if geometry is to be given in map coordinates.
@@ -40,9 +41,13 @@ impl Model {
         file.warnings = warnings;
         let context = context(&file, &units, &digests);
         let (links, ids) = (Links::new(&file), Ids::as_written(&file));
-        let mut model = Self { file, digests, links, units, ids, context, to_map: None };
+        let surroundings = surroundings::Known::default();
+        let mut model =
+            Self { file, digests, links, units, ids, surroundings, context, to_map: None };
         let renamed = model.ids.tell_apart(&model);
         model.ids.rename(renamed);
+        // Ids decide between parents.
+        model.surroundings = surroundings::Known::default();
         Ok(model)
     }
 
@@ -73,8 +78,7 @@ impl Model {
         };
         let elements = self.ids.all().iter().map(element).collect();
         self.file.warnings.iter().chain(&self.ids.warnings).for_each(|warning| out.warn(warning));
-        let mut missing = self.digests.missing.take();
-        missing.extend(&self.links.missing);
+        let missing = &self.digests.missing;
         if !missing.is_empty() {
             let first: Vec<_> = missing.iter().take(5).map(|number| format!("#{number}")).collect();
             let (count, first) = (missing.len(), first.join(", "));

@@ -15,6 +15,8 @@ pub struct Schema {
 pub struct Class {
     /// The name in capitals, as in the file.
     pub keyword: String,
+    /// A hash of the keyword.
+    pub seed: u64,
     /// The class and its superclasses, in the schema's letter case. Empty for an unknown class.
     pub lineage: Vec<String>,
     pub attributes: Vec<Attribute>,
@@ -67,6 +69,7 @@ impl Class {
         let is_a = |class: &str| lineage.iter().any(|own| own == class);
         Self {
             keyword: keyword.to_owned(),
+            seed: xxhash_rust::xxh3::xxh3_64(keyword.as_bytes()),
             attributes: (names.iter().zip(slots))
                 .map(|(&name, slot)| Attribute { name, kind: slot.kind })
                 .collect(),

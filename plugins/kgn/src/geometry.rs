@@ -3,17 +3,17 @@
 use perspect_sdk::{Feature, Geometry, Mesh, NurbsCurve, NurbsSurface, Point, Polyline};
 
 use crate::node::{Damage, Node, Sound};
-use crate::tessellation::{LeftOut, trims};
+use crate::tessellation::LeftOut;
 
 pub fn write(feature: &Feature) -> Node {
     let secondary = (feature.representations.iter())
-        .map(|(name, shape)| Node::block("representation", parts(shape, &[])).named(name));
-    let primary = parts(&feature.geometry, &trims(feature));
+        .map(|(name, shape)| Node::block("representation", parts(shape)).named(name));
+    let primary = parts(&feature.geometry);
     Node::block("geometry", primary.into_iter().chain(secondary))
 }
 
-fn parts(shape: &Geometry, trims: &[&NurbsCurve]) -> Vec<Node> {
-    let left_out = LeftOut::of(shape, trims);
+fn parts(shape: &Geometry) -> Vec<Node> {
+    let left_out = LeftOut::of(shape);
     let mut parts: Vec<_> = points("point", &shape.points).collect();
     for line in shape.lines.iter().filter(|_| !left_out.lines) {
         parts.push(Node::block("line", points("vertex", &line.points)));
@@ -22,10 +22,7 @@ fn parts(shape: &Geometry, trims: &[&NurbsCurve]) -> Vec<Node> {
         let triangles = mesh.triangles.iter().map(|corners| counts("triangle", corners));
         parts.push(Node::block("mesh", points("vertex", &mesh.vertices).chain(triangles)));
     }
-    for NurbsCurve { degree, knots, points, weights } in &shape.curves {
-        let form = [Node::field("degree", i64::from(*degree)), Node::field("knots", knots.clone())];
-        parts.push(Node::block("curve", form.into_iter().chain(controls(points, weights))));
-    }
+    parts.extend(shape.curves.iter().map(curve_block));
     for surface in &shape.surfaces {
         let form = [
             counts("degrees", &[surface.degree_u, surface.degree_v]),
@@ -33,13 +30,20 @@ fn parts(shape: &Geometry, trims: &[&NurbsCurve]) -> Vec<Node> {
             Node::field("knots-v", surface.knots_v.clone()),
         ];
         let controls = controls(&surface.points, &surface.weights);
-        parts.push(Node::block("surface", form.into_iter().chain(controls)));
+        let trims =
+            surface.trims.iter().map(|one| Node::block("trim", one.iter().map(curve_block)));
+        parts.push(Node::block("surface", form.into_iter().chain(controls).chain(trims)));
     }
     let kinds = [left_out.lines.then_some("curves"), left_out.meshes.then_some("surfaces")];
     if kinds != [None, None] {
         parts.push(Node::field("tessellate", Vec::from_iter(kinds.into_iter().flatten())));
     }
     parts
+}
+
+fn curve_block(NurbsCurve { degree, knots, points, weights }: &NurbsCurve) -> Node {
+    let form = [Node::field("degree", i64::from(*degree)), Node::field("knots", knots.clone())];
+    Node::block("curve", form.into_iter().chain(controls(points, weights)))
 }
 
 fn points(tag: &str, points: &[Point]) -> impl Iterator<Item = Node> {
@@ -118,7 +122,15 @@ fn curve(block: &Node) -> Sound<NurbsCurve> {
 fn surface(block: &Node) -> Sound<NurbsSurface> {
     let Net { form, points, weights } = net(block, ["degrees", "knots-u", "knots-v"])?;
     let ([degree_u, degree_v], knots_u) = (form[0].counts()?, form[1].numbers()?);
-    Ok(NurbsSurface { degree_u, degree_v, knots_u, knots_v: form[2].numbers()?, points, weights })
+    let knots_v = form[2].numbers()?;
+    let trims = block.children()?.iter().filter(|node| node.tag == "trim").map(trim);
+    let trims = trims.collect::<Sound<_>>()?;
+    Ok(NurbsSurface { degree_u, degree_v, knots_u, knots_v, points, weights, trims })
+}
+
+fn trim(block: &Node) -> Sound<Vec<NurbsCurve>> {
+    let one = |node: &Node| if node.tag == "curve" { curve(node) } else { Err(node.misplaced()) };
+    block.children()?.iter().map(one).collect()
 }
 
 /// The control points of a NURBS, and the fields that give its degrees and knots.
@@ -138,6 +150,7 @@ fn net<'a, const N: usize>(block: &'a Node, tags: [&str; N]) -> Sound<Net<'a, N>
                 points.push(Point::new(x, y, z));
                 weights.push(weight);
             }
+            None if node.tag == "trim" && block.tag == "surface" => {}
             None => return Err(node.misplaced()),
         }
     }

@@ -17,14 +17,13 @@ pub struct LeftOut {
 
 impl LeftOut {
     /// Lines and meshes that the receiver could not make again are carried.
-    pub fn of(shape: &Geometry, trims: &[&NurbsCurve]) -> Self {
+    pub fn of(shape: &Geometry) -> Self {
         let paired = |exact: usize, made: usize| exact > 0 && exact == made;
         Self {
             lines: paired(shape.curves.len(), shape.lines.len())
                 && shape.curves.iter().all(is_regular_curve),
             meshes: paired(shape.surfaces.len(), shape.meshes.len())
                 && shape.surfaces.iter().all(is_regular_surface)
-                && trims.iter().all(|trim| shape.surfaces.len() == 1 && is_regular_curve(trim))
                 && shape.surfaces.iter().zip(&shape.meshes).all(|(s, mesh)| face_alike(s, mesh)),
         }
     }
@@ -32,10 +31,9 @@ impl LeftOut {
     /// Makes them again, in the primary geometry of a valid feature.
     pub fn make(&self, feature: &mut Feature, deflection: f64) -> Result<(), String> {
         let shape = &feature.geometry;
-        let trims = trims(feature);
+
         let sound_curves = !self.lines || shape.curves.iter().all(is_regular_curve);
-        let sound_surfaces = shape.surfaces.iter().all(is_regular_surface)
-            && trims.iter().copied().all(is_regular_curve);
+        let sound_surfaces = shape.surfaces.iter().all(is_regular_surface);
         if !sound_curves || (self.meshes && !sound_surfaces) {
             return Err(format!(
                 "a NURBS needs a degree from 1 to {MAX_DEGREE}, a span between its knots, \
@@ -43,11 +41,8 @@ impl LeftOut {
             ));
         }
         if self.meshes {
-            let meshes = match Face::of(feature).filter(|_| !trims.is_empty()) {
-                Some(face) => vec![face.mesh(deflection)],
-                None => shape.surfaces.iter().map(|surface| surface.mesh(deflection)).collect(),
-            };
-            feature.geometry.meshes.extend(meshes);
+            let Geometry { meshes, surfaces, .. } = &mut feature.geometry;
+            meshes.extend(surfaces.iter().map(|one| Face::from(one.clone()).mesh(deflection)));
         }
         if self.lines {
             let Geometry { lines, curves, .. } = &mut feature.geometry;
@@ -55,12 +50,6 @@ impl LeftOut {
         }
         feature.validate()
     }
-}
-
-/// The curves of all the loops that trim a feature's surface.
-pub fn trims(feature: &Feature) -> Vec<&NurbsCurve> {
-    let loops = (0..).map_while(|i| feature.representations.get(&format!("trim-{i}")));
-    loops.flat_map(|one| &one.curves).collect()
 }
 
 /// A mirror turns a surface over, and leaves its mesh facing outwards.
@@ -81,6 +70,7 @@ pub fn is_regular_surface(surface: &NurbsSurface) -> bool {
     has_span(surface.degree_u, &surface.knots_u)
         && has_span(surface.degree_v, &surface.knots_v)
         && is_moderate(&surface.points, &surface.weights)
+        && surface.trims.iter().flatten().all(is_regular_curve)
 }
 
 fn has_span(degree: u32, knots: &[f64]) -> bool {

@@ -54,9 +54,8 @@ impl<'a> Entity<'a> {
         let middle = if total > 0.0 { first + moment / total } else { first };
         let vertices: Vec<_> = tessellated.vertices().collect();
         let form = Form::of(feature, &vertices, middle, tolerance);
-        let trims = feature.representations.iter().filter(|(name, _)| name.starts_with("trim-"));
-        let is_polygonal = (trims.flat_map(|(_, trim)| &trim.curves).chain(&geometry.curves))
-            .all(|curve| curve.degree == 1)
+        let trims = geometry.surfaces.iter().flat_map(|surface| &surface.trims).flatten();
+        let is_polygonal = (trims.chain(&geometry.curves)).all(|curve| curve.degree == 1)
             && (geometry.surfaces.iter())
                 .all(|surface| surface.points.len() == 4 && form.plane.is_some());
         Some(Self {
@@ -150,7 +149,7 @@ impl<'a> Entity<'a> {
             let steps = (4 * curve.points.len()).clamp(32, 512);
             samples.extend(spread(curve.domain(), steps).map(|t| curve.point(t)));
         }
-        if self.feature.representations.contains_key("trim-0") {
+        if self.feature.geometry.is_trimmed() {
             for mesh in &self.tessellated.meshes {
                 samples.extend(mesh.vertices.iter().step_by(mesh.vertices.len() / 128 + 1));
             }

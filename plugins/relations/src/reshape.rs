@@ -23,11 +23,7 @@ pub fn changed(pair: &Pair, change: &Change) -> Feature {
     match change {
         Change::Move(by) => {
             entity.geometry.transform(by);
-            for (name, shape) in &mut entity.representations {
-                if !is_trim(name) {
-                    shape.transform(by);
-                }
-            }
+            entity.representations.values_mut().for_each(|shape| shape.transform(by));
             let across =
                 pair.a.form.axis.map_or(Point::X, |axis| axis.unit.any_orthonormal_vector());
             let scale = by.transform_vector3(across).length();
@@ -41,17 +37,10 @@ pub fn changed(pair: &Pair, change: &Change) -> Feature {
         Change::Project => entity.geometry.points.iter_mut().for_each(|p| *p = pair.b.foot(*p)),
         Change::Copy => {
             entity.geometry = target.geometry.clone();
-            entity.representations.retain(|name, _| !is_trim(name));
-            let trims = target.representations.iter().filter(|(name, _)| is_trim(name));
-            entity.representations.extend(trims.map(|(name, trim)| (name.clone(), trim.clone())));
             entity.components.remove("definition");
         }
     }
     entity
-}
-
-fn is_trim(name: &str) -> bool {
-    name.starts_with("trim-")
 }
 
 fn params(entity: &mut Feature) -> Option<&mut Data> {

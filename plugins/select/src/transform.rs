@@ -55,9 +55,7 @@ impl Each for Transform {
         let by = DAffine3::from_mat3_translation(linear, shift);
         let mut moved = feature.clone();
         moved.geometry.transform(&by);
-        // A face's trim loops are in its surface's parameters, which do not move.
-        let in_space = moved.representations.iter_mut().filter(|it| !it.0.starts_with("trim-"));
-        in_space.for_each(|(_, geometry)| geometry.transform(&by));
+        moved.representations.values_mut().for_each(|geometry| geometry.transform(&by));
         out.replace(moved);
         Ok(())
     }

@@ -74,15 +74,25 @@ pub struct Csv {
     bom: bool,
 }
 
-impl Exporter for Csv {
-    fn export(&self, views: &[View], out: &mut Output) -> Result<Vec<u8>> {
-        let layout = Layout {
+impl Csv {
+    fn layout(&self) -> Layout<'_> {
+        Layout {
             columns: self.columns.as_deref().unwrap_or_default(),
             units: self.units.as_deref().unwrap_or_default(),
             sort: self.sort.as_deref().unwrap_or_default(),
             group: self.group.as_deref().unwrap_or_default(),
             totals: self.totals.as_deref().unwrap_or_default(),
-        };
+        }
+    }
+}
+
+impl Exporter for Csv {
+    fn needs_geometry(&self) -> bool {
+        self.layout().needs_geometry()
+    }
+
+    fn export(&self, views: &[View], out: &mut Output) -> Result<Vec<u8>> {
+        let layout = self.layout();
         let table = Table::new(views, &layout, out)?;
         let mut writer =
             csv::Writer::from_writer(Vec::from(if self.bom { "\u{feff}" } else { "" }));

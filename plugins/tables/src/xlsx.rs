@@ -32,15 +32,25 @@ pub struct Xlsx {
     sheet: Option<String>,
 }
 
-impl Exporter for Xlsx {
-    fn export(&self, views: &[View], out: &mut Output) -> Result<Vec<u8>> {
-        let layout = Layout {
+impl Xlsx {
+    fn layout(&self) -> Layout<'_> {
+        Layout {
             columns: self.columns.as_deref().unwrap_or_default(),
             units: self.units.as_deref().unwrap_or_default(),
             sort: self.sort.as_deref().unwrap_or_default(),
             group: self.group.as_deref().unwrap_or_default(),
             totals: self.totals.as_deref().unwrap_or_default(),
-        };
+        }
+    }
+}
+
+impl Exporter for Xlsx {
+    fn needs_geometry(&self) -> bool {
+        self.layout().needs_geometry()
+    }
+
+    fn export(&self, views: &[View], out: &mut Output) -> Result<Vec<u8>> {
+        let layout = self.layout();
         let mut workbook = Workbook::new();
         if self.sheet.is_some() || views.is_empty() {
             let name = self.sheet.as_deref().unwrap_or_default();

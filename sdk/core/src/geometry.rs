@@ -66,6 +66,10 @@ pub struct NurbsSurface {
     pub points: Vec<Point>,
     #[serde(with = "packed")]
     pub weights: Vec<f64>,
+    /// Closed chains of curves in (u, v, 0): the outer one, anticlockwise, then holes, clockwise.
+    /// With none, the whole surface counts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trims: Vec<Vec<NurbsCurve>>,
 }
 
 /// A box along the world's axes.
@@ -113,6 +117,11 @@ impl Geometry {
         if self.meshes.is_empty() { &self.surfaces } else { &[] }
     }
 
+    /// Whether any surface has trims.
+    pub fn is_trimmed(&self) -> bool {
+        self.surfaces.iter().any(|surface| !surface.trims.is_empty())
+    }
+
     /// The box around [`Self::vertices`], if there are any.
     pub fn bounds(&self) -> Option<Bounds> {
         Bounds::around(self.vertices())
@@ -132,7 +141,9 @@ impl Geometry {
     }
 
     pub(crate) fn validate(&self) -> Result<(), String> {
-        let controls = (self.curves.iter().flat_map(|curve| &curve.points))
+        let trims = self.surfaces.iter().flat_map(|surface| &surface.trims).flatten();
+        let curves = self.curves.iter().chain(trims);
+        let controls = (curves.clone().flat_map(|curve| &curve.points))
             .chain(self.surfaces.iter().flat_map(|surface| &surface.points));
         let points = self.vertices().chain(controls.copied());
         if !points.fold(true, |all, point| all & point.is_finite()) {
@@ -153,8 +164,7 @@ impl Geometry {
                 && count > degree as usize)
                 .then_some(count)
         };
-        let curves =
-            self.curves.iter().map(|c| (controls(&c.knots, c.degree), &c.points, &c.weights));
+        let curves = curves.map(|c| (controls(&c.knots, c.degree), &c.points, &c.weights));
         let surfaces = self.surfaces.iter().map(|s| {
             let counts = controls(&s.knots_u, s.degree_u).zip(controls(&s.knots_v, s.degree_v));
             (counts.map(|(u, v)| u.saturating_mul(v)), &s.points, &s.weights)

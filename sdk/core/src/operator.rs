@@ -93,6 +93,11 @@ pub trait Exporter: Params {
 
     /// Returns the file's bytes. Warnings go to `out`.
     fn export(&self, views: &[View], out: &mut Output) -> Result<Vec<u8>>;
+
+    /// With `false`, features come without their shapes, which is quicker and takes less memory.
+    fn needs_geometry(&self) -> bool {
+        true
+    }
 }
 
 /// A view, as an exporter gets it.

@@ -45,7 +45,7 @@ pub fn surface_feature(surface: NurbsSurface, mesh: Mesh, tolerance: f64) -> Fea
     let shape = recognise::surface(&surface, tolerance);
     let mut feature = described("Surface", shape, survey::surface(&surface, tolerance), area);
     feature.geometry.meshes.push(mesh);
-    feature.geometry.surfaces.push(surface);
+    feature.geometry.surfaces.push(NurbsSurface { trims: Vec::new(), ..surface });
     feature
 }
 

@@ -205,5 +205,6 @@ fn stack(mut rows: Vec<NurbsCurve>, degree_v: usize, knots_v: Vec<f64>) -> Nurbs
         knots_v,
         points: order().map(|(row, i)| row.points[i]).collect(),
         weights: order().map(|(row, i)| row.weights[i]).collect(),
+        trims: Vec::new(),
     }
 }

@@ -8,7 +8,7 @@ use crate::quadrature::integrate;
 use crate::spline::{Spline, lift, lower};
 use crate::{basis, closest, tessellate};
 
-/// The algorithms on a [`NurbsSurface`].
+/// The algorithms on a [`NurbsSurface`]. They take the whole surface, and ignore its trims.
 pub trait Surface: Sized {
     /// The range of u, then that of v.
     fn domain(&self) -> [[f64; 2]; 2];
@@ -110,6 +110,7 @@ impl Surface for NurbsSurface {
             knots_v: self.knots_u.clone(),
             points: order().map(|i| self.points[i]).collect(),
             weights: order().map(|i| self.weights[i]).collect(),
+            trims: Vec::new(),
         }
     }
 
@@ -119,6 +120,7 @@ impl Surface for NurbsSurface {
             knots_u: mirrored(&self.knots_u, self.domain()[0]),
             points: self.points.rchunks(columns).flatten().copied().collect(),
             weights: self.weights.rchunks(columns).flatten().copied().collect(),
+            trims: Vec::new(),
             ..self.clone()
         }
     }

@@ -10,16 +10,25 @@ use crate::ring;
 /// The part of a surface within some loops. Its outside is the surface's normal.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Face {
+    /// Without its trims.
     pub surface: NurbsSurface,
-    /// Closed chains of curves in (u, v, 0): the outer one, anticlockwise, then holes, clockwise.
-    /// With none, the face is the whole surface.
+    /// As [`NurbsSurface::trims`].
     pub loops: Vec<Vec<NurbsCurve>>,
+}
+
+impl From<NurbsSurface> for Face {
+    fn from(mut surface: NurbsSurface) -> Self {
+        let mut loops = std::mem::take(&mut surface.trims);
+        loops.retain(|curves| !curves.is_empty());
+        Self { surface, loops }
+    }
 }
 
 impl Face {
     /// Orients loops in parameter space, the outer first, and closes their gaps with lines.
     /// An empty outer loop stands for the whole domain. Loops may run on past a seam.
     pub fn new(surface: NurbsSurface, uv_loops: Vec<Vec<NurbsCurve>>) -> Result<Self> {
+        let surface = Self::from(surface).surface;
         check(&surface, &uv_loops)?;
         if uv_loops.iter().all(Vec::is_empty) {
             return Ok(Self { surface, loops: Vec::new() });
@@ -44,15 +53,10 @@ impl Face {
     /// The face that a feature holds, if it has exactly one surface.
     pub fn of(feature: &Feature) -> Option<Self> {
         let [surface] = feature.geometry.surfaces.as_slice() else { return None };
-        let loops = (0..)
-            .map_while(|i| feature.representations.get(&format!("trim-{i}")))
-            .map(|geometry| geometry.curves.clone())
-            .filter(|curves| !curves.is_empty());
-        Some(Self { surface: surface.clone(), loops: loops.collect() })
+        Some(Self::from(surface.clone()))
     }
 
-    /// What [`surface_feature`] makes, with the trimmed mesh and area, and a representation
-    /// `trim-0`, `trim-1` ... for each loop.
+    /// What [`surface_feature`] makes, with the trims, and the trimmed mesh and area.
     pub fn to_feature(&self, deflection: f64, tolerance: f64) -> Feature {
         let area = self.area();
         let mesh = self.mesh_of_area(deflection, area);
@@ -62,10 +66,7 @@ impl Face {
             feature.set("knowledge.closed", false);
         }
         feature.set("knowledge.area", Area(area));
-        for (i, curves) in self.loops.iter().enumerate() {
-            let geometry = Geometry { curves: curves.clone(), ..Geometry::default() };
-            feature.representations.insert(format!("trim-{i}"), geometry);
-        }
+        feature.geometry.surfaces[0].trims.clone_from(&self.loops);
         feature
     }
 

@@ -10,7 +10,7 @@ use crate::{Face, ring};
 /// The nearest point of a feature: within its loops if it is a trimmed face, and otherwise as
 /// [`perspect_nurbs::project`] finds it.
 pub fn project(feature: &Feature, p: Point) -> Option<Point> {
-    let face = feature.representations.contains_key("trim-0").then(|| Face::of(feature)).flatten();
+    let face = feature.geometry.is_trimmed().then(|| Face::of(feature)).flatten();
     face.map_or_else(|| perspect_nurbs::project(feature, p), |face| Some(face.closest(p)))
 }
 

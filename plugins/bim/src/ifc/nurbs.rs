@@ -81,6 +81,7 @@ mod tests {
             knots_v: vec![0., 0., 1., 1.],
             points: arc.points.iter().flat_map(|&it| [it, it + Point::Z * 3.]).collect(),
             weights: arc.weights.iter().flat_map(|&it| [it, it]).collect(),
+            trims: Vec::new(),
         });
         assert!(wall.vertices.iter().all(|it| (it.truncate().length() - 2.).abs() < 1e-12));
         assert!((wall.area() - 3. * PI).abs() < 0.006);

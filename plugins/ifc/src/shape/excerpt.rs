@@ -128,7 +128,7 @@ impl<'a> Excerpt<'a> {
                     let number = self.include(target);
                     self.write(format_args!("#{number}"));
                 }
-                Piece::Reference(_) | Piece::Missing(_) => {
+                Piece::Reference(_) | Piece::Missing => {
                     self.text.incomplete = true;
                     self.text.bytes.push(b'$');
                 }

@@ -18,7 +18,14 @@ pub enum Piece<'a> {
     Text(Cow<'a, str>),
     Reference(Entity<'a>),
     /// A reference to a `#number` that the file lacks.
-    Missing(u64),
+    Missing,
+}
+
+/// A piece whose reference has not been looked up.
+pub enum Token<'a> {
+    Plain(&'a [u8]),
+    Text(Cow<'a, str>),
+    Number(u64),
 }
 
 /// The members of a list.
@@ -83,26 +90,43 @@ impl<'a> Arg<'a> {
         Items(Self { bytes: inner.unwrap_or_default(), ..self })
     }
 
+    /// The value's bytes, if it has neither a reference nor a text in it.
+    pub fn plain(self) -> Option<&'a [u8]> {
+        (!self.bytes.starts_with(b"#") && memchr::memchr2(b'#', b'\'', self.bytes).is_none())
+            .then_some(self.bytes)
+    }
+
     pub fn pieces(self) -> impl Iterator<Item = Piece<'a>> {
+        self.tokens().map(move |token| match token {
+            Token::Plain(bytes) => Piece::Plain(bytes),
+            Token::Text(text) => Piece::Text(text),
+            Token::Number(number) => {
+                self.file.numbered(number).map_or(Piece::Missing, Piece::Reference)
+            }
+        })
+    }
+
+    pub fn tokens(self) -> impl Iterator<Item = Token<'a>> {
         let mut rest = self.bytes;
         std::iter::from_fn(move || {
-            let (piece, length) = match rest.first()? {
-                b'#' => {
+            let (token, length) = match rest {
+                [] => return None,
+                [b'#', ..] => {
                     let (number, length) = digits(&rest[1..]);
-                    let entity = self.file.numbered(number);
-                    (entity.map_or(Piece::Missing(number), Piece::Reference), length + 1)
+                    (Token::Number(number), length + 1)
                 }
-                b'\'' => {
+                [b'\'', ..] => {
                     let end = text::closing_quote(rest)?;
-                    (Piece::Text(text::decode(&rest[1..end])), end + 1)
+                    (Token::Text(text::decode(&rest[1..end])), end + 1)
                 }
+                [_, b'#', ..] => (Token::Plain(&rest[..1]), 1),
                 _ => {
                     let length = memchr::memchr2(b'#', b'\'', rest).unwrap_or(rest.len());
-                    (Piece::Plain(&rest[..length]), length)
+                    (Token::Plain(&rest[..length]), length)
                 }
             };
             rest = &rest[length..];
-            Some(piece)
+            Some(token)
         })
     }
 }

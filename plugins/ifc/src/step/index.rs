@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use perspect_sdk::{Error, Result, bail};
 use rustc_hash::FxHashMap;
+use wide::u8x16;
 
 use super::{Numbers, Record, StepFile, digits, text};
 use crate::schema::{Class, Schema};
@@ -14,20 +15,6 @@ const MAX_NESTING: usize = 32;
 /// How many damaged records are named one by one.
 const MAX_NAMED: usize = 10;
 const START: &[u8] = b"ISO-10303-21";
-
-/// The bytes that are copied as they are.
-const PLAIN: [bool; 256] = {
-    let mut plain = [false; 256];
-    let mut byte = 0;
-    while byte < 128 {
-        plain[byte as usize] = matches!(
-            byte,
-            b'A'..=b'Z' | b'0'..=b'9' | b'#' | b'$' | b'*' | b'+'..=b'.' | b'=' | b'_' | b'"'
-        );
-        byte += 1;
-    }
-    plain
-};
 
 pub fn index(text: Vec<u8>, warnings: Vec<String>) -> Result<StepFile> {
     let numbers = Numbers::new(text.len());
@@ -161,10 +148,16 @@ impl Reader {
 
     /// The next statement, or `None` if the text ends first.
     fn statement(&mut self) -> Result<Option<Statement>> {
+        // A record with no white space inside it then stays where it is.
+        while let Some(&byte @ (b'\n' | b'\r')) = self.text.get(self.read) {
+            self.line += usize::from(byte == b'\n');
+            self.read += 1;
+        }
+        self.written = self.read;
         let start = self.written;
         let (mut depth, mut last_close, mut fault) = (0, None, None);
         loop {
-            self.copy_plain();
+            self.keep(plain_length(&self.text[self.read..]));
             let Some(&byte) = self.text.get(self.read) else { return Ok(None) };
             self.read += 1;
             match byte {
@@ -200,13 +193,12 @@ impl Reader {
         Ok(Some(Statement { start, end: self.written, line: self.line, fault }))
     }
 
-    fn copy_plain(&mut self) {
-        let (text, mut read, mut written) = (&mut self.text[..], self.read, self.written);
-        while let Some(&byte) = text.get(read).filter(|&&byte| PLAIN[usize::from(byte)]) {
-            text[written] = byte;
-            (read, written) = (read + 1, written + 1);
+    /// Takes the next bytes as they are.
+    fn keep(&mut self, length: usize) {
+        if self.written != self.read {
+            self.text.copy_within(self.read..self.read + length, self.written);
         }
-        (self.read, self.written) = (read, written);
+        (self.read, self.written) = (self.read + length, self.written + length);
     }
 
     fn write(&mut self, byte: u8) {
@@ -218,6 +210,12 @@ impl Reader {
     fn literal(&mut self) -> Result<()> {
         let (open, start, line) = (self.read - 1, self.written, self.line);
         let length = text::closing_quote(&self.text[open..]).ok_or_else(|| self.truncated())?;
+        let inside = &self.text[open + 1..open + length];
+        if memchr::memchr3(b'\n', b'\r', b'\'', inside).is_none() {
+            self.read = open;
+            self.keep(length + 1);
+            return Ok(());
+        }
         self.read = open + length + 1;
         let mut quotes = 0;
         for at in open..self.read {
@@ -248,4 +246,23 @@ impl Reader {
 
 fn newlines(bytes: &[u8]) -> usize {
     memchr::memchr_iter(b'\n', bytes).count()
+}
+
+/// How many bytes at the start belong in a record as they are: capitals, digits and some signs.
+fn plain_length(bytes: &[u8]) -> usize {
+    const RANGES: [(u8, u8); 6] =
+        [(b'A', b'Z'), (b'0', b'9'), (b'"', b'$'), (b'*', b'.'), (b'=', b'='), (b'_', b'_')];
+    let (blocks, rest) = bytes.as_chunks::<16>();
+    for (count, &block) in blocks.iter().enumerate() {
+        let plain = RANGES.iter().fold(u8x16::splat(0), |plain, &(first, last)| {
+            let offset = u8x16::from_array(block) - u8x16::splat(first);
+            plain | offset.min(u8x16::splat(last - first)).simd_eq(offset)
+        });
+        let length = plain.to_bitmask().trailing_ones() as usize;
+        if length < 16 {
+            return 16 * count + length;
+        }
+    }
+    let is_plain = |byte| RANGES.iter().any(|&(first, last)| (first..=last).contains(&byte));
+    16 * blocks.len() + rest.iter().take_while(|&&byte| is_plain(byte)).count()
 }

@@ -8,7 +8,7 @@ mod unpack;
 use perspect_sdk::Result;
 use rustc_hash::FxHashMap;
 
-pub use self::arg::{Arg, Piece};
+pub use self::arg::{Arg, Piece, Token};
 use crate::schema::{Class, Schema};
 
 /// The records of a file, without its comments and white space.

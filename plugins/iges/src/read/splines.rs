@@ -32,6 +32,7 @@ pub fn surface(cursor: &mut Cursor) -> Result<(NurbsSurface, [[f64; 2]; 2])> {
         knots_v: knots_u,
         points,
         weights,
+        trims: Vec::new(),
     }
     .transposed();
     let [u, v] = surface.domain();
@@ -93,7 +94,15 @@ pub fn cubic_surface(cursor: &mut Cursor) -> Result<NurbsSurface> {
         cursor.skip(48);
     }
     let (knots_u, knots_v, weights) = (tripled(&us), tripled(&vs), vec![1.0; points.len()]);
-    Ok(NurbsSurface { degree_u: 3, degree_v: 3, knots_u, knots_v, points, weights })
+    Ok(NurbsSurface {
+        degree_u: 3,
+        degree_v: 3,
+        knots_u,
+        knots_v,
+        points,
+        weights,
+        trims: Vec::new(),
+    })
 }
 
 /// Cubics that follow `at`, from 0 to 1, within about `tolerance`.

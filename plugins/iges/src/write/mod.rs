@@ -93,9 +93,8 @@ impl IgesExport {
                 _ => records.push(entities::path(&points)),
             }
         }
-        match Face::of(feature).filter(|_| surfaces.len() == 1) {
-            Some(face) => records.push(entities::face(file, &face, self.tolerance.0)),
-            None => records.extend(surfaces.iter().map(entities::surface)),
+        for surface in surfaces {
+            records.push(entities::face(file, &Face::from(surface.clone()), self.tolerance.0));
         }
         for corners in meshes.iter().filter(|_| surfaces.is_empty()).flat_map(Mesh::corners) {
             match entities::triangle(file, corners) {

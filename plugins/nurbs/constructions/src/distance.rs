@@ -7,7 +7,6 @@ use serde::Deserialize;
 use crate::curves::entity::{Made, of_points, subject};
 use crate::knowledge::know;
 use crate::surfaces::stations;
-use crate::target::is_trimmed;
 use crate::{Construction, Target, exact};
 
 /// Makes the two points at which each entity of `a` comes nearest to each of `b`, with their `distance`.
@@ -141,7 +140,7 @@ fn samples(of: &Target) -> Vec<Point> {
         });
         samples.extend(us.iter().flat_map(|&u| vs.iter().map(move |&v| surface.point(u, v))));
     }
-    if is_trimmed(of.feature) {
+    if of.feature.geometry.is_trimmed() {
         samples.iter_mut().for_each(|p| *p = of.nearest(*p).0);
     }
     samples

@@ -4,11 +4,9 @@ use perspect_nurbs::Surface;
 use perspect_sdk::{Feature, NurbsCurve, NurbsSurface};
 use perspect_trim::Face;
 
-use crate::target::is_trimmed;
-
 /// The edges of one of a feature's surfaces, or its trims in space. Seams count, and poles do not.
 pub fn edges(feature: &Feature, surface: &NurbsSurface, tolerance: f64) -> Vec<NurbsCurve> {
-    let mut edges = match is_trimmed(feature).then(|| Face::of(feature)).flatten() {
+    let mut edges = match feature.geometry.is_trimmed().then(|| Face::of(feature)).flatten() {
         Some(face) => face.boundary(tolerance / 10.0).concat(),
         None => {
             let [us, vs] = surface.domain();

@@ -6,11 +6,10 @@ use serde::Deserialize;
 
 use crate::Construction;
 use crate::curves::entity::{Made, only, subject, unit};
-use crate::target::is_trim;
 
 /// Makes a copy of each entity, turned and then moved.
 ///
-/// Unlike `transform`, it moves the `definition` too, leaves trims on their surface, and can be
+/// Unlike `transform`, it moves the `definition` too, and can be
 /// replayed.
 ///
 /// ```toml example
@@ -57,8 +56,7 @@ impl Construction for Place {
         let mut placed = source.derive(source.geometry.clone());
         placed.classes.clone_from(&source.classes);
         placed.representations.clone_from(&source.representations);
-        let in_space = placed.representations.iter_mut().filter(|(name, _)| !is_trim(name));
-        for geometry in in_space.map(|(_, geometry)| geometry).chain([&mut placed.geometry]) {
+        for geometry in placed.representations.values_mut().chain([&mut placed.geometry]) {
             geometry.transform(&by);
         }
         if let Some(mut knowledge) = source.components.get("knowledge").cloned() {

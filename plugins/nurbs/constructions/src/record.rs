@@ -7,7 +7,6 @@ use perspect_sdk::wire::{self, ParamType};
 use perspect_sdk::{Component, Relation};
 
 use crate::knowledge::{know, sign};
-use crate::target::is_trim;
 use crate::{Construction, Operator, Settings};
 
 const COMPONENT: &str = "construction";
@@ -59,7 +58,6 @@ impl Builder {
         let mut entity = old.clone();
         entity.geometry = made.geometry;
         entity.classes = made.classes;
-        entity.representations.retain(|name, _| !is_trim(name));
         entity.representations.extend(made.representations);
         entity.attributes.extend(made.attributes);
         entity.components.remove("definition");

@@ -42,7 +42,7 @@ impl<'a> Target<'a> {
     }
 
     pub fn nearest(&self, p: Point) -> (Point, Method) {
-        let exact = if is_trimmed(self.feature) {
+        let exact = if self.feature.geometry.is_trimmed() {
             perspect_trim::project(self.feature, p).map(|foot| (foot, Method::Newton))
         } else {
             self.exact.nearest(p)
@@ -57,13 +57,4 @@ impl<'a> Target<'a> {
     pub fn distance(&self, p: Point) -> f64 {
         self.nearest(p).0.distance(p)
     }
-}
-
-/// Whether a representation is a trim loop, which is in the surface's parameters and not in space.
-pub fn is_trim(representation: &str) -> bool {
-    representation.starts_with("trim-")
-}
-
-pub fn is_trimmed(feature: &Feature) -> bool {
-    feature.representations.keys().any(|name| is_trim(name))
 }

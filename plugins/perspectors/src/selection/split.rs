@@ -82,9 +82,6 @@ impl Each for Explode {
             let mut part = feature.derive(mesh.clone());
             if geometry.meshes.len() == 1 {
                 part.geometry.surfaces.clone_from(&geometry.surfaces);
-                // Without its trims, the surface would be larger than the mesh.
-                let trims = feature.representations.iter().filter(|it| it.0.starts_with("trim-"));
-                part.representations.extend(trims.map(|(name, it)| (name.clone(), it.clone())));
             } else if geometry.meshes.len() == geometry.surfaces.len() {
                 part.geometry.surfaces.push(geometry.surfaces[index].clone());
             }

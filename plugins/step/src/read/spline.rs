@@ -48,6 +48,7 @@ pub fn surface(surface: Entity, units: Units) -> Result<NurbsSurface> {
         knots_v: knots(surface, SURFACES, v, columns, [9, 11])?,
         points: points.concat(),
         weights: weights.concat(),
+        trims: Vec::new(),
     })
 }
 

@@ -93,8 +93,7 @@ impl Writer {
         let (curves, surfaces) =
             if exact { (&geometry.curves[..], &geometry.surfaces[..]) } else { (&[][..], &[][..]) };
         for surface in surfaces {
-            let trimmed = Face::of(feature).filter(|_| surfaces.len() == 1);
-            let face = trimmed.unwrap_or_else(|| Face { surface: surface.clone(), loops: vec![] });
+            let face = Face::from(surface.clone());
             let face = face::write(data, face, self.contexts.parameters, self.accuracy);
             shape.shells.push(data.add(format_args!("OPEN_SHELL('',({face}))")));
         }

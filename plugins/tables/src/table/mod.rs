@@ -23,6 +23,14 @@ pub struct Layout<'a> {
     pub totals: &'a [String],
 }
 
+impl Layout<'_> {
+    /// Only the `measures` columns look at geometry.
+    pub fn needs_geometry(&self) -> bool {
+        let names = [self.columns, self.sort, self.group, self.totals];
+        names.into_iter().flatten().any(|name| name.contains("measures."))
+    }
+}
+
 /// Cells are made as they are read: a building model has hundreds of columns, mostly empty.
 pub struct Table<'a> {
     columns: Vec<Column>,
@@ -69,8 +77,10 @@ impl<'a> Table<'a> {
         if columns.is_empty() {
             columns.extend(catalogue.listed().map(|field| (field.clone(), None)));
         }
-        let found =
-            Field::all_dimensions(&Vec::from_iter(columns.iter().map(|(field, _)| field)), &rows);
+        let fields = Vec::from_iter(columns.iter().map(|(field, _)| field));
+        // Features are read far quicker as they lie in memory than in the order of the rows.
+        let as_stored = group.is_empty().then(|| order::as_stored(views));
+        let found = Field::all_dimensions(&fields, as_stored.as_ref().unwrap_or(&rows));
         let columns = columns
             .into_iter()
             .zip(found)

@@ -17,6 +17,13 @@ pub fn features(views: &[View]) -> Vec<Row<'_>> {
     rows.collect()
 }
 
+pub fn as_stored(views: &[View]) -> Vec<Row<'_>> {
+    let rows = views.iter().flat_map(|view| {
+        view.features.iter().map(|feature| Row::Feature { view: &view.name, feature })
+    });
+    rows.collect()
+}
+
 /// Sorts by fields, each with whether it descends. Ties keep their order, and gaps go last.
 pub fn sorted<'a>(rows: Vec<Row<'a>>, keys: &[(Field, bool)]) -> Vec<Row<'a>> {
     let with_values =

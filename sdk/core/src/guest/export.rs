@@ -1,8 +1,12 @@
 //! Runs exporters.
 
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
 use super::{Entry, Register, params, wrong_kind};
-use crate::wire::{Encoded, Kind, OperatorInfo, Reply, Request, ViewData};
-use crate::{Error, Exporter, Output, Result, View};
+use crate::wire::{self, Encoded, Kind, OperatorInfo, Reply, Request, ViewData};
+use crate::{Component, Error, Exporter, Feature, Output, Relation, Result, Value, View};
 
 pub struct ToFile;
 
@@ -17,15 +21,43 @@ impl<T: Exporter> Register<ToFile> for T {
 fn answer<T: Exporter>(request: &Request) -> Result<Reply> {
     let Request::Export(export) = request else { return wrong_kind() };
     let exporter: T = params(export.params)?;
-    let views: Vec<View> = export.views.iter().map(decode).collect::<Result<_>>()?;
+    let views: Vec<View> = export
+        .views
+        .iter()
+        .map(|view| decode(view, exporter.needs_geometry()))
+        .collect::<Result<_>>()?;
     let mut out = Output::default();
     let bytes = exporter.export(&views, &mut out)?.into();
+
     Ok(Reply::Export { bytes, notes: out.notes })
 }
 
-fn decode(view: &ViewData) -> Result<View> {
-    let all = |features: &[Encoded]| {
-        features.iter().map(Encoded::decode).collect::<Result<_, _>>().map_err(Error::new)
+/// A feature, without the fields that hold geometry.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Shapeless {
+    name: String,
+    classes: Vec<String>,
+    attributes: BTreeMap<String, Value>,
+    components: BTreeMap<String, Component>,
+    relations: Vec<Relation>,
+}
+
+fn shapeless(encoded: &Encoded) -> Result<Feature, String> {
+    let Shapeless { name, classes, attributes, components, relations } =
+        wire::decode(encoded.body)?;
+    let id = encoded.id.clone();
+    Ok(Feature { id, name, classes, attributes, components, relations, ..Feature::default() })
+}
+
+fn decode(view: &ViewData, with_geometry: bool) -> Result<View> {
+    let all = |encoded: &[Encoded]| -> Result<_> {
+        let mut features = Vec::with_capacity(encoded.len());
+        for one in encoded {
+            let feature = if with_geometry { one.decode() } else { shapeless(one) };
+            features.push(feature.map_err(Error::new)?);
+        }
+        Ok(features)
     };
     Ok(View {
         name: view.name.to_owned(),

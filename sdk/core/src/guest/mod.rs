@@ -2,6 +2,8 @@
 
 mod copy;
 mod export;
+#[cfg(all(feature = "allocator", target_arch = "wasm32", not(target_feature = "atomics")))]
+mod heap;
 mod import;
 #[cfg(all(feature = "native", not(target_arch = "wasm32")))]
 pub mod native;
@@ -71,8 +73,11 @@ pub fn log(message: impl std::fmt::Display) {
 }
 
 pub(crate) fn read_file(name: &str) -> Result<Vec<u8>> {
-    const CHUNK: u32 = 4 << 20;
+    const CHUNK: u32 = 32 << 20;
     let size = transport::file_size(name).map_err(Error::new)?;
+    if size <= u64::from(CHUNK) {
+        return transport::read_file(name, 0, CHUNK).map_err(Error::new);
+    }
     let mut bytes = Vec::new();
     if usize::try_from(size).ok().is_none_or(|size| bytes.try_reserve_exact(size).is_err()) {
         bail!("the file's {} MB do not fit in the plugin's memory", size / 1_000_000);

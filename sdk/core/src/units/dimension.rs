@@ -1,5 +1,6 @@
 use std::fmt;
 
+use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 const BASE: [&str; 9] = ["m", "kg", "s", "rad", "K", "A", "mol", "cd", "money"];
@@ -91,7 +92,25 @@ impl Serialize for Dimension {
 
 impl<'de> Deserialize<'de> for Dimension {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let powers = Vec::<i8>::deserialize(deserializer)?;
-        Ok(Self(std::array::from_fn(|i| powers.get(i).copied().unwrap_or(0))))
+        deserializer.deserialize_seq(Exponents)
+    }
+}
+
+struct Exponents;
+
+impl<'de> Visitor<'de> for Exponents {
+    type Value = Dimension;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list of exponents")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Dimension, A::Error> {
+        let mut dimension = Dimension::NONE;
+        let mut powers = dimension.0.iter_mut();
+        while let Some(power) = seq.next_element()? {
+            *powers.next().unwrap_or(&mut 0) = power;
+        }
+        Ok(dimension)
     }
 }

@@ -154,7 +154,15 @@ fn surfaces_agree() {
     for (bases, [u, v], expected) in SURFACES {
         let [(degree_u, knots_u, rows), (degree_v, knots_v, columns)] = bases.map(basis);
         let (points, weights) = controls(rows * columns);
-        let surface = NurbsSurface { degree_u, degree_v, knots_u, knots_v, points, weights };
+        let surface = NurbsSurface {
+            degree_u,
+            degree_v,
+            knots_u,
+            knots_v,
+            points,
+            weights,
+            trims: Vec::new(),
+        };
         crate::near(surface.point(u, v), expected[0].into(), 1e-10);
         let d = surface.derivatives(u, v, 2);
         let found = [d[0][0], d[1][0], d[0][1], d[2][0], d[1][1], d[0][2]];

@@ -96,6 +96,7 @@ fn no_point_of_an_edge_is_nearer_than_the_projection() {
             knots_v: knots.clone(),
             points: (0..25).map(&mut control).collect(),
             weights: (0..25).map(|_| 0.5 + 1.5 * rng.f64()).collect(),
+            trims: Vec::new(),
         };
         let edges = [0.0, 1.0].map(|t| [surface.iso_u(t), surface.iso_v(t)]);
         for _ in 0..30 {

@@ -81,6 +81,7 @@ fn any_star_on_a_warped_sheet_has_the_shoelace_area() {
             knots_v: knots,
             points: (0..25).map(at).collect(),
             weights: (0..25).map(|_| 1.0 + jitter()).collect(),
+            trims: Vec::new(),
         };
         let count = rng.usize(3..20);
         let step = TAU / count as f64;

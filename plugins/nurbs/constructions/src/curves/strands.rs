@@ -10,7 +10,6 @@ use serde::Deserialize;
 use super::follow::{self, subdivide};
 use crate::fit;
 use crate::surfaces::entity::{feature, only, surfaces};
-use crate::target::is_trimmed;
 
 #[derive(Clone, Copy, PartialEq, Deserialize, Choice)]
 #[serde(rename_all = "kebab-case")]
@@ -144,7 +143,7 @@ impl<'a> Sheet<'a> {
         if flat || degree == 0 || surface.weights.iter().any(|&weight| weight <= 0.0) {
             bail!("{} needs degrees, knot spans and weights above zero", source.id);
         }
-        let face = is_trimmed(source).then(|| Face::of(source)).flatten();
+        let face = source.geometry.is_trimmed().then(|| Face::of(source)).flatten();
         Ok(Self {
             source,
             surface,

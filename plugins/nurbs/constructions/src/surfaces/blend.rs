@@ -39,7 +39,7 @@ pub fn sum(
     let total: Vec<_> = a.iter().zip(b).zip(both).map(|((&a, b), both)| a + b - both).collect();
     let (points, weights) = lower(&total)?;
     let [first, ..] = parts;
-    Ok(NurbsSurface { points, weights, ..first })
+    Ok(NurbsSurface { points, weights, trims: Vec::new(), ..first })
 }
 
 /// The same curve over 0 to 1 with weight 1 at both ends, by a Möbius change of parameter.

@@ -23,6 +23,7 @@ pub fn sweep(profile: &NurbsCurve, path: &NurbsCurve, tolerance: f64) -> Result<
                 knots_v: cubics(Vec::new(), &breaks).knots,
                 points: rails.concat(),
                 weights: profile.weights.iter().flat_map(|&w| vec![w; count]).collect(),
+                trims: Vec::new(),
             });
         }
     }

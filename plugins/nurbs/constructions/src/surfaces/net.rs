@@ -50,6 +50,7 @@ pub fn skin(sections: &[NurbsCurve], at: &[f64], degree: usize) -> Result<NurbsS
         knots_v: knots,
         points,
         weights,
+        trims: Vec::new(),
     })
 }
 
@@ -66,6 +67,7 @@ pub fn product(
         knots_v: v.knots.clone(),
         points: u.points.iter().flat_map(|&a| v.points.iter().map(move |&b| place(a, b))).collect(),
         weights: u.weights.iter().flat_map(|a| v.weights.iter().map(move |b| a * b)).collect(),
+        trims: Vec::new(),
     }
 }
 

@@ -6,7 +6,6 @@ use perspect_sdk::{NurbsCurve, NurbsSurface};
 
 use super::entity::surfaces;
 use crate::edges;
-use crate::target::is_trimmed;
 
 pub struct Patch<'a> {
     pub feature: &'a Feature,
@@ -27,7 +26,8 @@ impl<'a> Patch<'a> {
 
     /// The distance to the part that the trims leave.
     pub fn distance(&self, p: Point) -> f64 {
-        let trimmed = is_trimmed(self.feature).then(|| perspect_trim::project(self.feature, p));
+        let trimmed =
+            self.feature.geometry.is_trimmed().then(|| perspect_trim::project(self.feature, p));
         trimmed.flatten().unwrap_or_else(|| self.surface.closest(p).1).distance(p)
     }
 

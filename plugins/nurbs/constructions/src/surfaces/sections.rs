@@ -13,7 +13,6 @@ use super::{march, pierce};
 use crate::curves::entity::{classify, define_point, of_points, subject};
 use crate::curves::in_order;
 use crate::exact::{self, Section};
-use crate::target::is_trimmed;
 use crate::{Construction, know};
 
 /// Takes the exact curve of each surface along which `u` or `v` is constant.
@@ -105,8 +104,9 @@ impl Construction for IntersectCurveSurface {
                     (in_order(&curve, points, tolerance), "closed-form")
                 } else {
                     let mut points = pierce::pierce(&curve, &patch.surface, tolerance)?;
-                    points
-                        .retain(|&p| !is_trimmed(patch.feature) || patch.distance(p) <= tolerance);
+                    points.retain(|&p| {
+                        !patch.feature.geometry.is_trimmed() || patch.distance(p) <= tolerance
+                    });
                     (points, "newton")
                 };
                 for point in points {
@@ -184,7 +184,7 @@ impl IntersectSurfaces {
         let mut made = Vec::new();
         let Some(sections) = solved else {
             for curve in march::intersect([&a.surface, &b.surface], tolerance)? {
-                let trimmed = is_trimmed(a.feature) || is_trimmed(b.feature);
+                let trimmed = a.feature.geometry.is_trimmed() || b.feature.geometry.is_trimmed();
                 let parts = if trimmed { clip(&curve)? } else { vec![curve] };
                 made.extend(parts.into_iter().map(|part| branch(part, "marching")));
             }
