@@ -16,6 +16,7 @@ mod plan;
 mod plugin;
 mod problem;
 mod project;
+mod share;
 mod store;
 mod watcher;
 mod workbench;

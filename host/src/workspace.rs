@@ -5,6 +5,7 @@ use anyhow::Result;
 use crate::plan::Plan;
 use crate::plugin::{Catalog, Loader};
 use crate::project::Project;
+use crate::share::pins;
 
 pub struct Workspace {
     pub project: Project,
@@ -12,7 +13,8 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(project: Project, loader: &mut Loader) -> Result<Self> {
+    pub fn new(mut project: Project, loader: &mut Loader) -> Result<Self> {
+        project.subscriptions = pins::resolve(&project, loader.fetch)?;
         Ok(Self { catalog: Catalog::new(loader.load(&project)?, &project)?, project })
     }
 

@@ -15,7 +15,7 @@ mod user;
 
 pub use install::{Installer, Update};
 pub use location::Location;
-pub use lock::{Lock, Locked};
+pub use lock::{Lock, Locked, Pin};
 pub use registry::{Entry, Registry};
 pub use release::{Release, check_name};
 pub use resolve::Requirement;

@@ -39,6 +39,7 @@ mod reload;
 mod revisions;
 mod safety;
 mod select;
+mod sharing;
 mod sheets;
 mod step;
 mod structural;

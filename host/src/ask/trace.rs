@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use foldhash::HashMap;
+use perspect_registry::Pin;
 use perspect_sdk::FeatureId;
 use serde::Serialize;
 
@@ -30,6 +31,17 @@ pub struct Trace {
     pub sources: Option<Vec<Trace>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dependants: Option<Vec<Trace>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub published: Option<Box<Published>>,
+}
+
+/// Where a feature was published, and how it was made there.
+#[derive(Serialize)]
+pub struct Published {
+    #[serde(flatten)]
+    pub pin: Pin,
+    /// Its views are the publisher's.
+    pub why: Option<Trace>,
 }
 
 type Children = HashMap<(u16, FeatureId), Vec<Arc<Record>>>;
@@ -132,10 +144,11 @@ impl<'a> Tracer<'a> {
             view: name.into(),
             name: feature.name,
             class: feature.classes.into_iter().next(),
+            files: recipe.imported(),
             op: recipe.op,
             revision: revisions.get(&record.id).copied(),
             steps: recipe.steps,
-            files: recipe.files.into_iter().map(|(file, _)| file).collect(),
+            published: recipe.published.map(|pin| Box::new(Published { pin, why: None })),
             overridden: view.patches.overridden.iter().any(|original| original.id == record.id),
             repeated: !self.seen.insert((name.into(), record.id.clone())),
             id: feature.id,

@@ -42,6 +42,10 @@ pub struct Reach {
 }
 
 impl Build {
+    pub fn all(reach: Reach) -> Self {
+        Self { targets: Targets { views: Vec::new(), reach }, dry_run: false, set: Vec::new() }
+    }
+
     pub fn run(&self, cx: &mut Context) -> Result<bool> {
         self.integrate(cx).inspect_err(|error| emit_error(cx, error))
     }

@@ -14,6 +14,7 @@ mod plugin;
 mod print;
 mod progress;
 mod serve;
+mod share;
 mod show;
 mod status;
 mod trace;
@@ -25,7 +26,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context as _, Result};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::Bundle;
 use crate::graph::{Builder, Progress};
@@ -64,7 +65,7 @@ struct Options {
     /// Fail if perspect.lock would have to change
     #[arg(long, global = true)]
     locked: bool,
-    /// Use only plugins that are already in the cache
+    /// Use only the plugins and publications that are already in the cache
     #[arg(long, global = true)]
     offline: bool,
 }
@@ -87,6 +88,10 @@ enum Command {
     Serve(serve::Serve),
     /// Write the project as one read-only HTML file
     Report(serve::Report),
+    /// Publish a view, with its provenance, for other projects to import
+    Publish(share::Publish),
+    /// Pin the latest revisions of imported publications, and build
+    Update(share::Update),
     /// List what changed in a view between two revisions, and why
     Diff(diff::Diff),
     /// Trace a feature back to what was imported
@@ -122,6 +127,8 @@ enum Command {
     /// Write, test and install plugins
     #[command(subcommand)]
     Plugin(plugin::Command),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
 }
 
 /// What every command has at hand.
@@ -202,6 +209,8 @@ fn execute(command: Command, cx: &mut Context) -> Result<bool> {
         Command::Export(export) => export.run(cx).map(|()| true),
         Command::Serve(serve) => serve.run(cx).map(|()| true),
         Command::Report(report) => report.run(cx).map(|()| true),
+        Command::Publish(publish) => publish.run(cx).map(|()| true),
+        Command::Update(update) => update.run(cx),
         Command::Diff(diff) => diff.run(cx),
         Command::Why(subject) => subject.run(cx, false).map(|()| true),
         Command::Impact(subject) => subject.run(cx, true).map(|()| true),
@@ -218,6 +227,11 @@ fn execute(command: Command, cx: &mut Context) -> Result<bool> {
         Command::Verify => history::verify(cx).map(|()| true),
         Command::Ops(ops) => ops.run(cx).map(|()| true),
         Command::Plugin(command) => command.run(cx),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "perspect", &mut script);
+            Ok(cx.out.write_all(&script).map(|()| true)?)
+        }
     };
     cx.out.flush()?;
     succeeded

@@ -4,7 +4,9 @@ use anyhow::Result;
 use serde_json::{Map, json};
 
 use super::{Context, print};
-use crate::graph::standings;
+use crate::graph::{Pinned, standings};
+use crate::share::Remote;
+use crate::share::pins::Subscription;
 use crate::store::{Lock, Snapshot, Store};
 
 pub fn run(cx: &mut Context) -> Result<()> {
@@ -12,7 +14,26 @@ pub fn run(cx: &mut Context) -> Result<()> {
     let (root, plan) = (&workspace.project.root, workspace.plan(&[])?);
     let store = Store::read(root)?;
     let snapshot = Snapshot::latest(&store)?;
-    let views = standings(root, &plan, &snapshot, Lock::activity(root).as_deref());
+    let mut views = standings(root, &plan, &snapshot, Lock::activity(root).as_deref());
+    for (name, standing) in &mut views {
+        let Some(Ok(Subscription { pin, offline })) = workspace.project.subscriptions.get(name)
+        else {
+            continue;
+        };
+        let latest = Remote::new(&pin.url, root, *offline).latest().unwrap_or_else(|error| {
+            if !offline {
+                eprintln!("warning: {name}: {}", print::plain(&format!("{error:#}")));
+            }
+            None
+        });
+        if let Some(newer) = latest.filter(|&latest| latest > pin.revision) {
+            standing.reasons.push(format!(
+                "a newer revision is published, {newer} after {}: `perspect update` takes it",
+                pin.revision
+            ));
+        }
+        standing.published = Some(Pinned { url: pin.url.clone(), revision: pin.revision, latest });
+    }
     if cx.options.json {
         let views: Map<_, _> =
             views.into_iter().map(|(name, standing)| (name, json!(standing))).collect();

@@ -1,14 +1,17 @@
 //! `perspect why` and `perspect impact`
 
+use std::collections::BTreeMap;
 use std::io::Write;
+use std::path::Path;
 
 use anyhow::Result;
 use clap::Args;
 
 use super::{Context, print};
 use crate::ask::find;
-use crate::ask::trace::{Trace, Tracer};
+use crate::ask::trace::{Published, Trace, Tracer};
 use crate::project::{Decisions, Override};
+use crate::share::{Publication, Remote};
 use crate::store::{Snapshot, Step, Store};
 
 /// How many branches of one feature are shown without `--verbose`.
@@ -20,7 +23,6 @@ pub struct Subject {
     /// An id, a name, or the start of an id
     id: String,
     /// A revision number, a tag or a date
-
     #[arg(long, value_name = "REVISION", default_value = "latest")]
     at: String,
 }
@@ -32,16 +34,39 @@ impl Subject {
         let snapshot = Snapshot::at(&store, store.revision(&self.at)?)?;
         let record = find::feature(&snapshot, &self.view, &self.id)?;
         let mut tracer = Tracer::new(&snapshot);
-        let trace = if forwards {
+        let mut trace = if forwards {
             tracer.impact(&self.view, &record)
         } else {
             tracer.why(&self.view, &record)
         }?;
+        if !forwards {
+            follow(&mut trace, &root, cx.options.offline, &mut BTreeMap::new());
+        }
         if cx.options.json {
             return cx.emit(&trace);
         }
         draw(cx, &trace, &Decisions::load(&root)?.overrides, "", "")
     }
+}
+
+/// Goes on into the provenance of what other projects published. `read` is by digest.
+fn follow(
+    trace: &mut Trace,
+    root: &Path,
+    offline: bool,
+    read: &mut BTreeMap<String, Option<Publication>>,
+) {
+    if let Some(Published { pin, why }) = trace.published.as_deref_mut().filter(|_| !trace.repeated)
+    {
+        let publication = read.entry(pin.sha256.clone()).or_insert_with(|| {
+            let warn = |error: &anyhow::Error| {
+                eprintln!("warning: {}", print::plain(&format!("{error:#}")))
+            };
+            Publication::read(&Remote::new(&pin.url, root, offline), pin).inspect_err(warn).ok()
+        });
+        *why = publication.as_ref().and_then(|publication| publication.why(&trace.id));
+    }
+    trace.sources.iter_mut().flatten().for_each(|source| follow(source, root, offline, read));
 }
 
 fn draw(
@@ -88,6 +113,10 @@ fn draw(
                 print::plain(&line)
             )?;
         }
+    }
+    if let Some(Published { pin, why: Some(why) }) = trace.published.as_deref() {
+        let first = format!("{rest}└─ published in revision {} as ", pin.revision);
+        draw(cx, why, &[], &first, &format!("{rest}   "))?;
     }
     let shown = if cx.options.verbose { branches.len() } else { BRANCHES };
     for (index, branch) in branches.iter().enumerate().take(shown) {

@@ -16,34 +16,56 @@ use crate::plan::{Export, owner};
 use crate::store::{Body, Snapshot};
 use crate::{files, project};
 
-impl Builder<'_> {
-    /// Writes the exports whose views were all integrated by the build that `report` is of.
-    pub(super) fn write_exports(&self, snapshot: &Snapshot, report: &mut Report, anywhere: bool) {
-        for export in &self.plan.exports {
+/// An export's new content, which is not written until the revision is committed.
+pub(super) struct Rendered {
+    /// `None` if the file already has these bytes.
+    bytes: Option<Vec<u8>>,
+    stamp: Digest,
+    notes: Vec<Note>,
+}
+
+type Pending<'a> = Vec<(&'a Export, Result<Rendered>)>;
+
+impl<'a> Builder<'a> {
+    /// Renders the exports that are out of date, if their views were all integrated by the build
+    /// that `report` is of.
+    pub(super) fn render_exports(
+        &self,
+        snapshot: &Snapshot,
+        report: &Report,
+        anywhere: bool,
+    ) -> Pending<'a> {
+        let render = |export: &'a Export| {
             let names: Vec<_> =
                 export.views.iter().map(|&view| self.plan.stages[view].name.as_str()).collect();
-            if !names.iter().all(|name| {
+            let is_integrated = |name: &&str| {
                 report.view(owner(name)).is_some_and(|view| view.status == Status::Integrated)
-            }) {
-                continue;
-            }
-            let allowed = if anywhere { Ok(()) } else { check_inside(self.root, &export.path) };
-            let mut notes = match allowed.and_then(|()| self.write_export(export, &names, snapshot))
-            {
-                Ok(None) => continue,
-                Ok(Some(notes)) => {
-                    report.exports.push(export.path.clone());
-                    notes
-                }
-                Err(error) => vec![Note {
-                    severity: Severity::Error,
-                    ..warning(None, format_args!("{error:#}"))
-                }],
             };
-            notes.iter_mut().for_each(|note| {
-                note.message = format!("export {}: {}", export.path, note.message)
+            names.iter().all(is_integrated).then_some(())?;
+            let allowed = if anywhere { Ok(()) } else { check_inside(self.root, &export.path) };
+            let rendered = allowed.and_then(|()| self.render_if_stale(export, &names, snapshot));
+            Some((export, rendered.transpose()?))
+        };
+        self.plan.exports.iter().filter_map(render).collect()
+    }
+
+    pub(super) fn write_exports(&self, pending: Pending, snapshot: &Snapshot, report: &mut Report) {
+        for (export, rendered) in pending {
+            let written = rendered.and_then(|Rendered { bytes, stamp, notes }| {
+                if let Some(bytes) = bytes {
+                    files::write_atomically(&self.root.join(&export.path), &bytes)?;
+                }
+                snapshot.store.record_export(&export.path, stamp)?;
+                report.exports.push(export.path.clone());
+                Ok(notes)
             });
-            report.note(owner(names[0]), &notes);
+            let mut notes = written.unwrap_or_else(|error| {
+                vec![Note { severity: Severity::Error, ..warning(None, format_args!("{error:#}")) }]
+            });
+            for note in &mut notes {
+                note.message = format!("export {}: {}", export.path, note.message);
+            }
+            report.note(owner(&self.plan.stages[export.views[0]].name), &notes);
         }
     }
 
@@ -85,13 +107,13 @@ impl Builder<'_> {
         bail!("{} failed: {fault}", call.label())
     }
 
-    /// Returns the exporter's warnings, or `None` if the file is already right.
-    fn write_export(
+    /// `None` if the file is already right.
+    fn render_if_stale(
         &self,
         export: &Export,
         names: &[&str],
         snapshot: &Snapshot,
-    ) -> Result<Option<Vec<Note>>> {
+    ) -> Result<Option<Rendered>> {
         let upstream =
             lineage::upstream(snapshot, names.iter().copied().filter(|_| export.call.info.origins));
         let views = names.iter().copied().chain(upstream.iter().map(String::as_str));
@@ -110,11 +132,12 @@ impl Builder<'_> {
         }
         self.progress.begin(&export.path, None);
         let (bytes, notes) = self.render(export, snapshot)?;
-        if present.as_ref() != Some(&bytes) {
-            files::write_atomically(&path, &bytes)?;
-        }
-        snapshot.store.record_export(&export.path, stamp(&bytes))?;
-        Ok(Some(notes))
+        let stamp = stamp(&bytes);
+        Ok(Some(Rendered {
+            bytes: (present.as_ref() != Some(&bytes)).then_some(bytes),
+            stamp,
+            notes,
+        }))
     }
 }
 

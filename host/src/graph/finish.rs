@@ -23,7 +23,13 @@ impl Builder<'_> {
         export_anywhere: bool,
     ) -> Result<()> {
         self.prune(snapshot);
-        snapshot.commit(&serde_json::to_string(&report.views)?)?;
+        let summary = serde_json::to_string(&report.views)?;
+        let (committed, rendered) = std::thread::scope(|scope| {
+            let committing = scope.spawn(|| snapshot.commit(&summary));
+            let rendered = self.render_exports(snapshot, report, export_anywhere);
+            (committing.join(), rendered)
+        });
+        snapshot.revision = committed.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         if !report.followed.is_empty() {
             let mut editor = Editor::open(self.root)?;
             report
@@ -32,7 +38,7 @@ impl Builder<'_> {
                 .for_each(|moved| editor.update(&moved.view, &moved.from, &moved.to, None));
             editor.save()?;
         }
-        self.write_exports(snapshot, report, export_anywhere);
+        self.write_exports(rendered, snapshot, report);
         Ok(())
     }
 }

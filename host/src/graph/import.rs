@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
+use perspect_sdk::FeatureId;
 use perspect_sdk::wire::{self, Element, File, Load, Reply, Request, UnitResult};
-use perspect_sdk::{Feature, FeatureId};
 use serde_bytes::Bytes;
 
 use super::batch::{Draft, in_parallel, seal};
@@ -19,6 +19,11 @@ use crate::store::{Recipe, Unit};
 const BATCH_ELEMENTS: usize = 256;
 /// Reading a file counts as one unit of work, and one more for each this many bytes.
 const BYTES_PER_UNIT: usize = 50 << 20;
+
+/// A smaller file opens at once, and a second copy of a larger one may be memory spent for nothing.
+const OPENED_AHEAD: std::ops::Range<usize> = 100_000..100_000_000;
+/// More features than this may not fit the store's cache.
+const READ_AHEAD: usize = 20_000;
 
 struct Import<'a> {
     call: &'a Call,
@@ -49,9 +54,9 @@ impl Job<'_> {
         };
         let scanned = AtomicBool::new(false);
         let scan = std::thread::scope(|scope| {
-            // The scan keeps one core busy. Another can meanwhile read what the build will need.
+            // The scan keeps one core busy. Another can meanwhile get ready for what follows.
             if self.builder.threads > 1 {
-                scope.spawn(|| self.read_ahead(&scanned));
+                scope.spawn(|| self.work_ahead(&import, &scanned));
             }
             let scan = call.plugin.call(&Request::Scan(import.file.clone()), &import.grant);
             scanned.store(true, Ordering::Relaxed);
@@ -100,55 +105,31 @@ impl Job<'_> {
         Ok(Made { units, ran: pending.len(), notes })
     }
 
-    /// Makes a unit of each feature that the host itself has at hand.
-    pub(super) fn written(
-        &self,
-        features: &[Feature],
-        sources: impl Fn(&Feature) -> Vec<(u16, FeatureId)>,
-    ) -> Result<Made> {
-        let old = self.old()?;
-        let stored = old.units_by_key();
-        let (mut units, mut drafts, mut keys) = (Vec::new(), Vec::new(), Vec::new());
-        let mut seen = foldhash::HashSet::default();
-        for feature in features {
-            if !seen.insert(&feature.id) {
-                return Err(failed(
-                    Some(&feature.id),
-                    format_args!(
-                        "two features have the id `{}`: give each its own `id`",
-                        feature.id
-                    ),
-                ));
-            }
-            let (body, sources) = (wire::encode(feature), sources(feature));
-            let key = Digest::of_value(&(&feature.id, Bytes::new(&body), &sources));
-            if let Some(&unit) = stored.get(&key) {
-                units.push(unit.clone());
-            } else {
-                drafts.push(Draft {
-                    sources,
-                    ..Draft::original(keys.len(), feature.id.clone(), body)
-                });
-                keys.push((key, Vec::new()));
-            }
+    /// Does, until told to stop, what the build would otherwise wait for later. Any error comes
+    /// again then.
+    fn work_ahead(&self, import: &Import, stop: &AtomicBool) {
+        let (plan, go_on) = (self.builder.plan, || !stop.load(Ordering::Relaxed));
+        let size: usize = import.grant.files.iter().map(|(_, bytes)| bytes.len()).sum();
+        let is_new = self.snapshot.head(&self.stage.name).is_none_or(|head| head.units == 0);
+        if is_new && OPENED_AHEAD.contains(&size) {
+            // Every element will be loaded, so a second instance will need the file too.
+            import.load(&[], false).ok();
         }
-        let ran = keys.len();
-        units.extend(
-            seal(drafts, keys.into_iter(), &known(&old), self.snapshot.store)
-                .map_err(|(_, why)| failed(None, why))?,
-        );
-        Ok(Made { units, ran, notes: Vec::new() })
-    }
-
-    /// Loads the stored state of this view and those made from it, until told to stop.
-    fn read_ahead(&self, stop: &AtomicBool) {
-        let plan = self.builder.plan;
-        let downstream = (0..plan.stages.len()).filter(|&index| {
-            plan.upstream([index]).iter().any(|&source| plan.stages[source].name == self.stage.name)
-        });
-        for index in downstream.take_while(|_| !stop.load(Ordering::Relaxed)) {
-            // An error comes again when the view is needed.
-            self.snapshot.view(&plan.stages[index].name).ok();
+        let follows = |index: &usize| {
+            plan.upstream([*index])
+                .iter()
+                .any(|&source| plan.stages[source].name == self.stage.name)
+        };
+        for index in (0..plan.stages.len()).filter(follows).take_while(|_| go_on()) {
+            let stage = &plan.stages[index];
+            let Ok(view) = self.snapshot.view(&stage.name) else { return };
+            stage.calls().iter().for_each(|call| call.plugin.prepare());
+            for export in plan.exports.iter().filter(|export| export.views.contains(&index)) {
+                export.call.plugin.prepare();
+                for record in view.features.iter().take(READ_AHEAD).take_while(|_| go_on()) {
+                    self.snapshot.store.body(record).ok();
+                }
+            }
         }
     }
 

@@ -15,6 +15,7 @@ mod recipe;
 mod report;
 mod run;
 mod status;
+mod written;
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -28,7 +29,7 @@ use foldhash::HashMap;
 use perspect_sdk::FeatureId;
 use perspect_sdk::wire::{Note, Severity};
 pub use report::{Diagnostic, Report, Status, ViewReport};
-pub use status::standings;
+pub use status::{Pinned, standings};
 
 use crate::digest::Digest;
 use crate::plan::{Plan, Stage, Work, owner};
@@ -183,6 +184,7 @@ impl Job<'_> {
             Work::Import { call, .. } => self.import(call, &recipe, files),
             Work::Perspect(calls) => self.perspect(calls),
             Work::Written(features) => self.written(features, |_| Vec::new()),
+            Work::Published(subscription) => self.published(subscription),
             Work::Diff { since } => self.compare(since.as_deref()),
             Work::Design(design) => self.design(design),
             Work::Unreadable(why) => Err(failed(None, why)),

@@ -46,6 +46,7 @@ pub fn current(
                 granted.push((file.rsplit('/').next().unwrap_or(file).to_owned(), bytes));
             }
         }
+        Work::Published(subscription) => recipe.published = Some(subscription.pin.clone()),
         Work::Unreadable(why) => return (recipe, Err(anyhow::anyhow!("{why}"))),
         Work::Perspect(calls) if calls[0].info.grain == Grain::Related => {
             let ancestors: Vec<_> =

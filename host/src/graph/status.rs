@@ -19,6 +19,16 @@ pub struct Standing {
     pub features: usize,
     pub warnings: usize,
     pub reasons: Vec<String>,
+    /// For a view that another project publishes, once its store has been asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub published: Option<Pinned>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Pinned {
+    pub url: String,
+    pub revision: u32,
+    pub latest: Option<u32>,
 }
 
 /// The standing of each of the project's views, sources first. `busy` is being built elsewhere.

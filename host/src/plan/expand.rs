@@ -229,8 +229,18 @@ impl Graph<'_> {
     ) -> Result<(String, Work)> {
         let model = &files[0];
         let unreadable = |why: String| Ok(("import".into(), Work::Unreadable(why)));
+        if let Some(subscription) = self.project.subscriptions.get(name) {
+            let extra = files.get(1).or(op).or(params.first().map(|(name, _)| name));
+            if let Some(extra) = extra {
+                return Err(extra
+                    .place
+                    .problem("a published view takes no `op`, `params` or `files`"));
+            }
+            let work = subscription.clone().map_or_else(Work::Unreadable, Work::Published);
+            return Ok(("import".into(), work));
+        }
         let operator = match op {
-            Some(op) => self.catalog.find(op, None)?,
+            Some(op) => self.catalog.for_format(Kind::Importer, op)?,
             None => match files::read_input(
                 &self.project.root.join(&model.text),
                 &model.text,

@@ -41,7 +41,7 @@ impl Export {
             }
         }
         let operator = match &export.op {
-            Some(op) => catalog.find(op, None)?,
+            Some(op) => catalog.for_format(Kind::Exporter, op)?,
             None => catalog.for_file(Kind::Exporter, path, &[])?,
         };
         let call = Call::new(

@@ -16,6 +16,7 @@ use crate::design::Design;
 use crate::plugin::Catalog;
 use crate::problem::{Place, suggest};
 use crate::project::{Override, Project};
+use crate::share::pins::Subscription;
 
 pub struct Plan {
     /// Every stage comes after its sources.
@@ -49,6 +50,8 @@ pub enum Work {
     /// A perspector of any grain, then any `each` perspectors that are fused to it.
     Perspect(Vec<Call>),
     Written(Vec<Feature>),
+    /// A view that another project has published.
+    Published(Subscription),
     Design(Box<Design>),
     Diff {
         since: Option<String>,

@@ -95,6 +95,17 @@ impl Catalog {
         }
     }
 
+    /// An importer or exporter by its name or, failing that, by the extension of its format. So
+    /// `op = "csv"` and `op = "dxf"` each serve both ways.
+    pub fn for_format(&self, kind: Kind, name: &Name) -> Result<&Operator, Problem> {
+        let named = self.find(name, None);
+        if named.as_ref().is_ok_and(|operator| operator.kind() == kind) {
+            return named;
+        }
+        let file = Name { text: format!(".{}", name.text), place: name.place.clone() };
+        self.for_file(kind, &file, &[]).or(named)
+    }
+
     /// The importer or exporter for a file: by signature, narrowed by extension, or else by extension.
     pub fn for_file(&self, kind: Kind, path: &Name, start: &[u8]) -> Result<&Operator, Problem> {
         let file_name = path.text.to_lowercase();

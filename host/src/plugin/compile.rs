@@ -23,8 +23,8 @@ const GUEST: &str = "perspect:plugin/guest@";
 const HOST: &str = "perspect:plugin/host@";
 /// How often a running plugin's deadline is checked.
 const TICK: Duration = Duration::from_millis(50);
-/// A smaller plugin compiles before anyone wonders why nothing happens.
-const WORTH_ANNOUNCING: usize = 1 << 20;
+/// A shorter wait ends before anyone wonders why nothing happens.
+const WORTH_ANNOUNCING: Duration = Duration::from_millis(500);
 const CACHE_ENTRIES: usize = 200;
 
 pub fn engine() -> Result<&'static Engine> {
@@ -57,12 +57,18 @@ pub fn load(name: &str, bytes: &[u8], sha256: &str) -> Result<Component> {
     let mut settings = DefaultHasher::new();
     engine.precompile_compatibility_hash().hash(&mut settings);
     let file = format!("{sha256}-{:016x}.cwasm", settings.finish());
-    let Some(path) = files::cache_dir().map(|cache| cache.join("compiled").join(file)) else {
-        return compile(engine, name, bytes);
-    };
-    if let Some(component) = cached(engine, &path) {
+    let path = files::cache_dir().map(|cache| cache.join("compiled").join(file));
+    if let Some(component) = path.as_ref().and_then(|path| cached(engine, path)) {
         return Ok(component);
     }
+    let (_busy, done) = crossbeam::channel::bounded::<()>(0);
+    let news = format!("Compiling plugin {name} for this machine. This happens once.");
+    std::thread::spawn(move || {
+        if done.recv_timeout(WORTH_ANNOUNCING).is_err_and(|error| error.is_timeout()) {
+            eprintln!("{news}");
+        }
+    });
+    let Some(path) = path else { return compile(engine, bytes) };
     // If another process is compiling the same plugin, waiting is quicker than competing.
     let _turn = path.parent().map(fs::create_dir_all).and_then(|_| {
         File::create(path.with_extension("lock")).ok().filter(|lock| lock.lock().is_ok())
@@ -70,7 +76,7 @@ pub fn load(name: &str, bytes: &[u8], sha256: &str) -> Result<Component> {
     if let Some(component) = cached(engine, &path) {
         return Ok(component);
     }
-    let component = compile(engine, name, bytes)?;
+    let component = compile(engine, bytes)?;
     if let Ok(code) = component.serialize() {
         // A cache that cannot be written only costs time.
         files::write_atomically(&path, &code).ok();
@@ -100,12 +106,9 @@ fn cached(engine: &Engine, path: &Path) -> Option<Component> {
     unsafe { Component::deserialize_file(engine, path) }.ok()
 }
 
-fn compile(engine: &Engine, name: &str, bytes: &[u8]) -> Result<Component> {
+fn compile(engine: &Engine, bytes: &[u8]) -> Result<Component> {
     let component = componentize(bytes)?;
     check_interface(&component)?;
-    if bytes.len() > WORTH_ANNOUNCING {
-        eprintln!("Compiling plugin {name} for this machine. This happens once.");
-    }
     Component::new(engine, &component)
         .map_err(|error| anyhow!("it is not valid WebAssembly: {error:#}"))
 }

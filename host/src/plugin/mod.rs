@@ -27,7 +27,7 @@ pub use fault::{Cause, Fault};
 pub use isolate::serve_if_child;
 pub use loader::Loader;
 pub use native::is_native;
-use perspect_sdk::wire::{self, Manifest, Reply, Request};
+use perspect_sdk::wire::{self, Encoded, Manifest, Reply, Request};
 use sha2::{Digest, Sha256};
 
 use crate::digest::hex;
@@ -84,6 +84,9 @@ impl Grant {
 /// A way to reach a plugin's code.
 pub trait Transport: Send + Sync {
     fn call(&self, request: &[u8], grant: &Grant) -> Result<Vec<u8>, Fault>;
+
+    /// Gets the code ready, so that the first call need not.
+    fn prepare(&self) {}
 
     /// Frees whatever idle instances hold.
     fn rest(&self) {}
@@ -151,16 +154,33 @@ impl Plugin {
         if grant.is_stopped() {
             return Err(Cause::Cancelled.into());
         }
-        match reply::decode(&self.transport.call(&wire::encode(request), grant)?) {
+        match reply::decode(&self.transport.call(&encode(request), grant)?) {
             Ok(Reply::Error(message)) => Err(Cause::Refused(message).into()),
             Ok(reply) => Ok(reply),
             Err(why) => Err(Cause::Malformed(why).into()),
         }
     }
 
+    pub fn prepare(&self) {
+        self.transport.prepare();
+    }
+
     pub fn rest(&self) {
         self.transport.rest();
     }
+}
+
+/// Makes room for the features at the start, because growing would copy them again and again.
+fn encode(request: &Request) -> Vec<u8> {
+    let size = |features: &[Encoded]| features.iter().map(|one| one.body.len() + 64).sum::<usize>();
+    let room = match request {
+        Request::Run(run) | Request::Keys(run) => size(&run.features),
+        Request::Export(export) => {
+            export.views.iter().map(|view| size(&view.features) + size(&view.context)).sum()
+        }
+        _ => 0,
+    };
+    cbor4ii::serde::to_vec(Vec::with_capacity(room + 512), request).expect("requests always encode")
 }
 
 /// The plugin's description, kept by digest so that a build with nothing to do runs no plugin.

@@ -44,14 +44,17 @@ impl Sandbox {
         Self { name, bytes, sha256, linked: OnceLock::new(), idle: Mutex::default() }
     }
 
-    fn instantiate(&self, grant: &Grant) -> Result<Instance, Fault> {
-        let linked = self.linked.get_or_init(|| {
+    fn linked(&self) -> &Result<InstancePre<State>, String> {
+        self.linked.get_or_init(|| {
             let component = compile::load(&self.name, &self.bytes, &self.sha256)
                 .map_err(|e| format!("{e:#}"))?;
             link(&component)
                 .map_err(|error| format!("it does not fit the plugin interface: {error:#}"))
-        });
-        let linked = linked.as_ref().map_err(|why| Cause::Unloadable(why.clone()))?;
+        })
+    }
+
+    fn instantiate(&self, grant: &Grant) -> Result<Instance, Fault> {
+        let linked = self.linked().as_ref().map_err(|why| Cause::Unloadable(why.clone()))?;
         let mut store = Store::new(linked.engine(), State::new(&self.name, grant, 0));
         store.limiter(|state| state);
         store.set_hostcall_fuel(LARGEST_REPLY);
@@ -92,6 +95,10 @@ impl Transport for Sandbox {
         store.data_mut().grant = Grant::default();
         self.idle.lock().push(instance);
         Ok(reply)
+    }
+
+    fn prepare(&self) {
+        self.linked();
     }
 
     fn rest(&self) {

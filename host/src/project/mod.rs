@@ -28,6 +28,7 @@ pub use view::{Origin, ViewDef, view_name};
 
 use crate::plugin::Limits;
 use crate::problem::Problem;
+use crate::share::pins::Subscriptions;
 
 pub const FILE: &str = "perspect.toml";
 pub const LOCK_FILE: &str = "perspect.lock";
@@ -49,6 +50,8 @@ pub struct Project {
     pub views: Vec<ViewDef>,
     pub exports: Vec<ExportDef>,
     pub decisions: Decisions,
+    /// Filled in when the project becomes a workspace.
+    pub subscriptions: Subscriptions,
 }
 
 #[derive(Debug, Clone)]
@@ -100,7 +103,8 @@ impl Project {
         let named = models
             .chain(&self.include)
             .chain(self.plugins.iter().filter_map(|plugin| plugin.path.as_ref()))
-            .map(|path| path.text.as_str());
+            .map(|path| path.text.as_str())
+            .filter(|path| !path.contains("://"));
         [FILE, LOCK_FILE, decisions::FILE].into_iter().chain(named).map(|file| self.root.join(file))
     }
 
@@ -156,6 +160,7 @@ impl Project {
             composites: Composite::all(file)?.into_iter().map(Arc::new).collect(),
             views: ViewDef::all(file)?,
             decisions: Decisions::default(),
+            subscriptions: Subscriptions::new(),
             exports: file.table("exports")?.iter().map(export).collect::<Result<_, _>>()?,
         })
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use perspect_registry::Pin;
 use perspect_sdk::Value;
 use perspect_sdk::wire::Note;
 use serde::{Deserialize, Serialize};
@@ -40,6 +41,8 @@ pub struct Recipe {
     pub steps: Vec<Step>,
     pub sources: Vec<(String, Digest)>,
     pub files: Vec<(String, Digest)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub published: Option<Pin>,
     /// Anything else, under the words that `status` uses for it.
     pub other: BTreeMap<String, Digest>,
 }
@@ -69,14 +72,22 @@ impl Head {
     pub fn differs_from(&self, before: &Self) -> bool {
         let steps =
             |head: &Self| head.recipe.as_ref().map(|recipe| Digest::of_value(&recipe.steps));
+        let pin = |head: &Self| head.recipe.as_ref().map(|recipe| recipe.published.clone());
         self.digest != before.digest
             || steps(self) != steps(before)
+            || pin(self) != pin(before)
             || !self.sources().eq(before.sources())
             || self.failure.is_some() != before.failure.is_some()
     }
 }
 
 impl Recipe {
+    /// The files or the URL that the view imports.
+    pub fn imported(&self) -> Vec<String> {
+        let files = self.files.iter().map(|(file, _)| file);
+        files.chain(self.published.iter().map(|pin| &pin.url)).cloned().collect()
+    }
+
     /// Says in words how the operators and parameters differ.
     pub fn step_changes(&self, new: &Self) -> Vec<String> {
         let old = self;
@@ -120,6 +131,9 @@ impl Recipe {
     pub fn changes(&self, new: &Self) -> Vec<String> {
         let old = self;
         let mut changes = old.step_changes(new);
+        if let Some(pin) = new.published.as_ref().filter(|_| old.published != new.published) {
+            changes.push(format!("revision {} of {} is pinned", pin.revision, pin.url));
+        }
         let names = |list: &[(String, Digest)]| {
             list.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>()
         };

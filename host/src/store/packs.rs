@@ -17,7 +17,7 @@ use crate::digest::Digest;
 
 /// Large enough to compress well, and small enough that reading one feature stays cheap.
 const PACK_BYTES: usize = 48 << 10;
-const CACHE_BYTES: usize = 96 << 20;
+const CACHE_BYTES: usize = 32 << 20;
 
 #[derive(
     Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,

@@ -92,9 +92,10 @@ impl<'a> Snapshot<'a> {
     }
 
     /// Writes the changes in one transaction. They make a new revision if they matter to a person.
-    pub fn commit(&mut self, summary: &str) -> Result<()> {
+    /// Returns the revision that the knowledge base is then at.
+    pub fn commit(&self, summary: &str) -> Result<u32> {
         if self.changes.is_empty() {
-            return Ok(());
+            return Ok(self.revision);
         }
         let matters =
             |(name, change): (&String, &Option<Change>)| match (change, self.stored.get(name)) {
@@ -131,8 +132,7 @@ impl<'a> Snapshot<'a> {
             transaction.commit()
         };
         write(&mut self.store.db.lock()).explain()?;
-        self.revision = revision;
-        Ok(())
+        Ok(revision)
     }
 
     /// The row to build on, the weight of the chain with this delta, and the delta.
