@@ -19,3 +19,12 @@ use_python() {
 npm_ci() {
   npm ci --prefer-offline --ignore-scripts --no-audit --no-fund --loglevel=error
 }
+
+# Builds this checkout and sets $PERSPECT to its binary, unless that names another.
+use_perspect() {
+  if [[ -z ${PERSPECT:-} ]]; then
+    scripts/setup
+    cargo build --release --locked --package perspect
+    export PERSPECT=$target/release/perspect
+  fi
+}

@@ -7,15 +7,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import clash, deck, frame, projection, reload
+from . import clash, corpus, deck, frame, limits, projection, reload, sandbox
 from .harness import Bench
 
 BENCHMARKS = {
     "clash": clash.run,
+    "corpus": corpus.run,
     "deck": deck.run,
     "frame": frame.run,
+    "limits": limits.run,
     "projection": projection.run,
     "reload": reload.run,
+    "sandbox": sandbox.run,
+    "scale": deck.scale,
 }
 
 

@@ -5,10 +5,9 @@ import os
 import shutil
 import sys
 from collections import defaultdict
-from collections.abc import Callable
 from pathlib import Path
 
-from .harness import SCRIPTS, Bench, Cost, heading, row
+from .harness import SCRIPTS, Bench, heading, row
 
 TOLERANCE = 0.002  # metres
 Attachments = dict[tuple[str, str], list[list[float]]]
@@ -18,21 +17,15 @@ def run(bench: Bench) -> None:
     x, y, storeys = (4, 3, 2) if bench.quick else (16, 12, 10)
     beams = storeys * y * (4 * x + 1)
     size = f"--bays {x} {y} --storeys {storeys}"
-    shutil.copy(SCRIPTS.parent / "examples/deck-attachments/perspect.toml", bench.folder)
-    (bench.folder / "models").mkdir()
-
-    # Fills the compile cache, as any earlier project on the machine would have.
-    frame(bench, "--bays 1 1 --storeys 1")
-    bench.perspect("build")
-
+    start(bench)
     frame(bench, size)
     heading(f"deck: {beams} beams ({size})")
     peer = bench.script("peer-deck", "peer.csv", "models/frame.ifc")
     row("peer-deck (any run starts from nothing)", peer, peer)
-    cold = median(bench, lambda: shutil.rmtree(bench.folder / ".perspect", ignore_errors=True))
+    cold = bench.median(bench.forget)
     count = check(bench.folder)
     row("cold build", cold, peer)
-    idle = median(bench, lambda: None)
+    idle = bench.median(lambda: None)
     row("no change", idle, peer)
     check(bench.folder)
 
@@ -46,21 +39,33 @@ def run(bench: Bench) -> None:
         os.sync()
 
     frame(bench, f"{size} --lower {max(1, beams // 100)} --renumber")
-    revision = median(bench, go_back)
+    revision = bench.median(go_back)
     row("revision: 1% of beams lowered, renumbered", revision, peer)
     print(f"  {count} attachments, and {check(bench.folder)} in the revision, equal the closed form to 2 mm")
-    for name, cost, times in [("a cold build", cold, 15), ("a revision", revision, 150), ("no change", idle, 500)]:
+    for name, cost, times in [("a cold build", cold, 50), ("a revision", revision, 300), ("no change", idle, 1000)]:
         bench.target(f"{name} is at least {times} times faster than the peer", peer.seconds >= times * cost.seconds)
     bench.target("a cold build needs under 1 GB", cold.megabytes < 1000)
 
 
-def median(bench: Bench, prepare: Callable[[], object]) -> Cost:
-    """The middle one of five builds. The peer runs long enough to average out a busy machine, and these do not."""
+def scale(bench: Bench) -> None:
+    """The same job at ten times the size."""
+    start(bench)
+    heading("scale: cold builds", "this / first")
     costs = []
-    for _ in range(5):
-        prepare()
-        costs.append(bench.perspect("build"))
-    return sorted(costs, key=lambda cost: cost.seconds)[2]
+    for size in ["4 3 --storeys 1", "8 6 --storeys 3"] if bench.quick else ["16 12 --storeys 10", "40 30 --storeys 16"]:
+        frame(bench, f"--bays {size}")
+        costs.append(bench.median(bench.forget))
+        row(f"--bays {size}: {check(bench.folder)} attachments", costs[-1], costs[-1].seconds / costs[0].seconds)
+    bench.target("77,280 beams take at most 12 times as long as 7,800", costs[1].seconds <= 12 * costs[0].seconds)
+    bench.target("they need under 2 GB", costs[1].megabytes < 2000)
+
+
+def start(bench: Bench) -> None:
+    """Makes the project, and fills the compile cache as any earlier project on the machine would have."""
+    shutil.copy(SCRIPTS.parent / "examples/deck-attachments/perspect.toml", bench.folder)
+    (bench.folder / "models").mkdir()
+    frame(bench, "--bays 1 1 --storeys 1")
+    bench.perspect("build")
 
 
 def frame(bench: Bench, options: str) -> None:

@@ -1,10 +1,12 @@
 """Runs commands, and prints their time and peak memory."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,6 +28,17 @@ class Bench:
 
     def perspect(self, *arguments: str) -> Cost:
         return self.measure(str(self.binary), *arguments)
+
+    def median(self, prepare: Callable[[], object], *arguments: str) -> Cost:
+        """The middle one of five builds. A peer runs long enough to average out a busy machine, and these do not."""
+        costs = []
+        for _ in range(5):
+            prepare()
+            costs.append(self.perspect("build", *arguments))
+        return sorted(costs, key=lambda cost: cost.seconds)[2]
+
+    def forget(self) -> None:
+        shutil.rmtree(self.folder / ".perspect", ignore_errors=True)
 
     def output(self, *arguments: str) -> str:
         return subprocess.check_output([str(self.binary), *arguments], cwd=self.folder, text=True)
@@ -56,9 +69,11 @@ class Bench:
             self.missed.append(claim)
 
 
-def heading(title: str) -> None:
-    print(f"\n{title}\n  {'':44}{'seconds':>9}{'peak MB':>9}{'peer / this':>13}", flush=True)
+def heading(title: str, ratio: str = "peer / this") -> None:
+    print(f"\n{title}\n  {'':44}{'seconds':>9}{'peak MB':>9}{ratio:>13}", flush=True)
 
 
-def row(label: str, cost: Cost, peer: Cost) -> None:
-    print(f"  {label:44}{cost.seconds:9.2f}{cost.megabytes:9.0f}{peer.seconds / cost.seconds:12.1f}x", flush=True)
+def row(label: str, cost: Cost, beside: Cost | float) -> None:
+    """`beside` is the peer's cost, or else the ratio itself."""
+    ratio = beside.seconds / cost.seconds if isinstance(beside, Cost) else beside
+    print(f"  {label:44}{cost.seconds:9.2f}{cost.megabytes:9.0f}{ratio:12.2f}x", flush=True)
