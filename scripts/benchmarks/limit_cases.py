@@ -120,11 +120,14 @@ def iges_composites(depth: int, copies: int) -> str:
 
 
 def iges_subfigures(depth: int, copies: int) -> str:
-    entities = []
+    """Each subfigure holds copies of the next, and the last a point."""
+    entities = [(408, False, "3,0.,0.,0.,1.")]
     for level in range(depth):
-        entities.append((408, level > 0, f"{4 * level + 3},0.,0.,0.,1."))
-        entities.append((308, True, f"{depth - level - 1},1HA,{copies}" + f",{4 * level + 5}" * copies))
-    return iges([*entities, (116, True, "0.,0.,0.")])
+        own = 2 * len(entities) + 1
+        members = "".join(f",{own + 2 + 2 * copy}" for copy in range(copies))
+        entities.append((308, True, f"{depth - level},1HA,{copies}{members}"))
+        entities += [(408, True, f"{own + 2 + 2 * copies},{copy}.,0.,0.,1.") for copy in range(copies)]
+    return iges([*entities, (308, True, f"0,1HA,1,{2 * len(entities) + 3}"), (116, True, "0.,0.,0.")])
 
 
 def step_assembly(depth: int, copies: int) -> str:
@@ -163,7 +166,7 @@ CASES = [
     Case("DXF of over 512 MiB", "a.dxf", padded(dxf(1, 1), (512 << 20) + 1), "512", True),
     Case("DXF blocks 64 deep", "a.dxf", text(lambda: dxf(64, 1)), None),
     Case("DXF blocks 66 deep", "a.dxf", text(lambda: dxf(66, 1)), "64"),
-    Case("DXF blocks that expand to a billion points", "a.dxf", text(lambda: dxf(10, 10)), "million"),
+    Case("DXF blocks that expand to a billion points", "a.dxf", text(lambda: dxf(10, 10)), "more than 10000000"),
     Case("DXF spline of degree 32", "a.dxf", text(lambda: dxf_spline(32)), None),
     Case("DXF spline of degree 33", "a.dxf", text(lambda: dxf_spline(33)), "degree"),
     Case("OBJ of over 500 MB", "a.obj", padded("v 0 0 0\n", 500_000_001), "500", True),
@@ -171,7 +174,7 @@ CASES = [
     Case("OBJ face of 100,001 corners", "a.obj", text(lambda: obj_face(100_001)), "corners"),
     Case("glTF nodes 256 deep", "a.gltf", text(lambda: gltf(256, 1, 1)), None),
     Case("glTF nodes 258 deep", "a.gltf", text(lambda: gltf(258, 1, 1)), "256"),
-    Case("glTF that uses 90 million coordinates", "a.gltf", text(lambda: gltf(1, 1000, 10_000)), "million", True),
+    Case("glTF that uses 90 million coordinates", "a.gltf", text(lambda: gltf(1, 1000, 10_000)), "limit of 60000000", True),
     Case("IGES spline of degree 32", "a.igs", text(lambda: iges_spline(32)), None),
     Case("IGES spline of degree 33", "a.igs", text(lambda: iges_spline(33)), "degree"),
     Case("IGES composite curves 34 deep", "a.igs", text(lambda: iges_composites(34, 1)), "deep"),

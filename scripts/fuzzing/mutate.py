@@ -52,7 +52,7 @@ def change(data: bytes, random: Random) -> bytes:
         case 9:
             return replace(near(TOKEN, at), random.choice(ODDITIES))
         case 10:
-            return replace((at, at), other(TOKEN) * random.choice([1, 2, 100, 20_000]))
+            return replace((at, at), other(TOKEN)[:8] * random.choice([1, 2, 100, 20_000]))
         case 11:
             return replace((at, at + 4), random.choice(WORDS))
         case 12:

@@ -42,7 +42,7 @@ fn lines(project: &Project, arguments: &str, field: &str) -> Vec<Value> {
         .ok()
         .json_lines()
         .iter()
-        .map(|line| line[field].clone())
+        .map(|line| line.get(field).unwrap_or(&line["figures"][field]).clone())
         .collect()
 }
 
@@ -64,7 +64,7 @@ fn options_and_exploring_follow_prerequisites_and_applicability() {
         [json!(["glass", "plank"]), json!(["wood", "plank"]), json!(["wood", "slats"])]
     );
     assert_eq!(lines(&project, "explore room B", "price"), [20.0, 3.0]);
-    assert_eq!(lines(&project, "explore room Shelf --level 1", "name"), ["A", "A", "B"]);
+    assert_eq!(lines(&project, "explore room Shelf --depth 1", "name"), ["A", "A", "B"]);
     design(&project, "apply room B glass").fails_with(&["20 books are over 10"]);
     design(&project, "apply room B wood glass").fails_with(&["already decided: wood"]);
     design(&project, "apply room B wod").fails_with(&["did you mean `wood`"]);
@@ -156,6 +156,7 @@ fn alternatives_are_copied_anchored_compared_and_deleted() {
     design(&project, "alternative anchor room main").ok();
     design(&project, "undo room B").fails_with(&["anchored"]);
     design(&project, "alternative delete room main").fails_with(&["anchored"]);
+    design(&project, "undo room B --alternative slated").fails_with(&["no alternative `slated`"]);
     design(&project, "undo room B --alternative slatted").ok();
     design(&project, "commit room B slats --alternative slatted").ok();
     assert_eq!(lines(&project, "alternative compare room", "price"), [28.0, 11.0]);

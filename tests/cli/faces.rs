@@ -63,3 +63,15 @@ fn curves_that_cannot_trim_are_reported() {
     assert_eq!(only(&project, "missed")["id"], only(&project, "ball")["id"]);
     assert!(project.show("crossed").is_empty());
 }
+
+#[test]
+fn copied_geometry_keeps_its_trims() {
+    let project = Project::new(&format!(
+        "{MODEL}
+        copied = {{ op = 'center-point', from = ['cap'], params.copy = ['surfaces'] }}
+        again = {{ op = 'tessellate', from = ['copied'] }}"
+    ));
+    project.build();
+    let area = only(&project, "again")["measures"]["area"].as_f64().unwrap();
+    assert!((area / (10.0 * PI) - 1.0).abs() < 1e-3, "{area}");
+}

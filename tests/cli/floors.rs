@@ -173,7 +173,10 @@ fn figures_do_not_depend_on_rotation_or_on_whether_the_slab_is_a_solid() {
         assert!(square.len() >= 4 && square.len() == turned.len());
         for (one, other) in square.iter().zip(&turned) {
             let figures = ["depth", "weight", "cost", "carbon"];
-            check(other, &figures.map(|name| (name, one[name].as_f64().unwrap())));
+            check(
+                &other["figures"],
+                &figures.map(|name| (name, one["figures"][name].as_f64().unwrap())),
+            );
         }
     }
 }

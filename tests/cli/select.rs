@@ -104,7 +104,7 @@ fn a_bad_query_fails_even_with_nothing_to_select_from() {
 #[test]
 fn transform_moves_boxes_and_keeps_ids() {
     let params =
-        "scale = [1, 1, 2], rotate = '90 deg', centre = [8, 0, 0], translate = [0, 0, '-50 mm']";
+        "scale = [1, 1, 2], rotate = '90 deg', center = [8, 0, 0], translate = [0, 0, '-50 mm']";
     let project =
         frame(&[select("beams", "IfcBeam"), view("moved", "transform", &["beams"], params)]);
     project.build();

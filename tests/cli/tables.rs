@@ -117,3 +117,13 @@ fn json_lines_are_what_show_prints() {
     assert_eq!(lines, shown);
     assert_eq!(project.read("out.ndjson"), text);
 }
+
+#[test]
+fn op_may_name_a_format_in_either_direction() {
+    let project = Project::new("views.parts = { import = 'parts.dat', op = 'csv' }");
+    project.write("parts.dat", "name,x,y,z\nA,1,2,3\n");
+    project.build();
+    project.run(&["export", "parts", "-"]).fails_with(&["--op csv"]);
+    assert!(project.run(&["export", "parts", "-", "--op", "dxf"]).ok().stdout.contains("ENTITIES"));
+    project.run(&["log", "prats"]).fails_with(&["`parts`"]);
+}

@@ -10,7 +10,7 @@ from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import make_server
 from werkzeug.test import Client
 
-moto = DomainDispatcherApplication(create_backend_app, service="s3")
+moto = DomainDispatcherApplication(create_backend_app)
 
 
 def application(request, respond):

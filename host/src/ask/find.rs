@@ -21,6 +21,12 @@ pub fn view(snapshot: &Snapshot, name: &str) -> Result<Arc<View>> {
         Some(_) => {
             bail!("view `{name}` failed, and has no earlier result: `perspect status` says why")
         }
+        None if snapshot.revision == 0 && snapshot.store.latest()? > 0 => {
+            bail!("there is no revision that early")
+        }
+        None if name.contains('/') && snapshot.head(crate::plan::owner(name)).is_some() => {
+            bail!("no step `{name}` is stored: `perspect show {name}` works out one that is not")
+        }
         None if snapshot.revision == 0 => bail!("nothing has been built yet: run `perspect build`"),
         None => {
             let hint = suggest(name, snapshot.names().filter(|known| !known.contains('/')));

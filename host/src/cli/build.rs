@@ -28,7 +28,7 @@ pub struct Build {
 #[derive(Args)]
 pub struct Targets {
     /// The views to integrate, with their sources [default: all]
-    #[arg(value_name = "VIEW")]
+    #[arg(value_name = "VIEW", value_delimiter = ',')]
     pub views: Vec<String>,
     #[command(flatten)]
     pub reach: Reach,

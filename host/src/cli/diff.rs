@@ -83,7 +83,7 @@ pub fn brief(out: &mut impl Write, old: &Snapshot, new: &Snapshot, report: &Repo
         report.views.iter().filter(|(_, view)| view.added + view.changed + view.removed > 0)
     {
         if old.head(name).is_none() {
-            writeln!(out, "{name}: {} features", view.features)?;
+            writeln!(out, "{name}: {}", print::count(view.features, "feature"))?;
             continue;
         }
         let mut changes = comparison.changes(name, name)?;

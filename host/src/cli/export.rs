@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
 use serde_json::json;
 
@@ -31,6 +31,11 @@ pub struct Export {
 impl Export {
     /// Views that are not integrated are worked out for the export, and no revision is made.
     pub fn run(&self, cx: &mut Context) -> Result<()> {
+        let is_piped = self.file.as_os_str() == "-";
+        ensure!(
+            !is_piped || self.op.is_some(),
+            "standard output has no extension: name the format, as in --op csv"
+        );
         let mut workspace = cx.workspace()?;
         let name = Name::argument;
         let path = cx.folder.join(&self.file);
@@ -59,7 +64,7 @@ impl Export {
         drop(bar);
         report.note(&self.view, &notes);
         print::diagnostics(&report.diagnostics, cx.options.verbose);
-        if self.file.as_os_str() == "-" {
+        if is_piped {
             return Ok(cx.out.write_all(&bytes)?);
         }
         files::write_atomically(&path, &bytes)?;

@@ -1,8 +1,9 @@
 //! `perspect log`, `tag`, `gc` and `verify`
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -10,6 +11,7 @@ use serde_json::{Map, json};
 
 use super::{Context, print};
 use crate::graph::{Status, ViewReport};
+use crate::problem::suggest;
 use crate::store::{Lock, Store};
 
 #[derive(Args)]
@@ -17,7 +19,7 @@ pub struct Log {
     /// Only the revisions that changed this view
     view: Option<String>,
     /// Only those after a revision or tag, or from a date or time on, such as 2026-03-01
-    #[arg(long, value_name = "WHEN")]
+    #[arg(long, value_name = "REVISION")]
     since: Option<String>,
 }
 
@@ -46,10 +48,11 @@ impl Log {
     pub fn run(&self, cx: &mut Context) -> Result<()> {
         let store = Store::read(&cx.root()?)?;
         let after = self.since.as_deref().map_or(Ok(0), |when| store.revision(when))?;
-        let tags = store.tags()?;
+        let (tags, mut known) = (store.tags()?, BTreeSet::new());
         for revision in store.revisions()?.iter().rev() {
             let time: Timestamp = revision.time.parse()?;
             let mut views: Vec<(String, ViewReport)> = serde_json::from_str(&revision.summary)?;
+            known.extend(views.iter().map(|(name, _)| name.clone()));
             views.retain(|(name, view)| {
                 !view.reasons.is_empty() && self.view.as_ref().is_none_or(|wanted| wanted == name)
             });
@@ -86,6 +89,12 @@ impl Log {
             });
             print::table(&mut cx.out, &["", "", ""], &rows.collect::<Vec<_>>())?;
         }
+        if let Some(view) = self.view.as_ref().filter(|view| !known.contains(*view)) {
+            bail!(
+                "no revision has a view `{view}`: {}",
+                suggest(view, known.iter().map(String::as_str))
+            );
+        }
         Ok(())
     }
 }
@@ -96,10 +105,13 @@ impl Tag {
         if let Some(name) = &self.name {
             let store = Store::write(&root, &Lock::acquire(&root)?)?;
             if self.delete {
-                store.untag(name)
-            } else {
-                store.tag(name, store.revision(&self.revision)?, self.force)
-            }?;
+                store.untag(name)?;
+                return cx.say(
+                    &json!({ "tag": name, "revision": null }),
+                    format_args!("Removed the tag {name}."),
+                );
+            }
+            store.tag(name, store.revision(&self.revision)?, self.force)?;
         }
         let mut tags = Store::read(&root)?.tags()?;
         tags.retain(|(tag, _)| self.name.as_ref().is_none_or(|name| name == tag));

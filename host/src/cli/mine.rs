@@ -89,7 +89,11 @@ impl Relations {
         cx.out.flush()?;
         let ends = links.iter().flat_map(|link| [&link.from.id, &link.to.id]);
         let features = ends.collect::<std::collections::BTreeSet<_>>().len();
-        eprintln!("{} relations among {features} features", links.len());
+        eprintln!(
+            "{} among {}",
+            print::count(links.len(), "relation"),
+            print::count(features, "feature")
+        );
         Ok(())
     }
 }

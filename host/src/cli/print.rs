@@ -55,6 +55,15 @@ pub fn shortened(text: &str, most: usize) -> String {
     }
 }
 
+/// Such as `1 view` or `2 entities`.
+pub fn count(count: usize, noun: &str) -> String {
+    match noun.strip_suffix('y') {
+        _ if count == 1 => format!("1 {noun}"),
+        Some(stem) => format!("{count} {stem}ies"),
+        None => format!("{count} {noun}s"),
+    }
+}
+
 pub fn error(error: &anyhow::Error) {
     let lines: Vec<_> = format!("{error:#}").lines().map(|line| plain(line).into_owned()).collect();
     eprintln!("error: {}", lines.join("\n"));

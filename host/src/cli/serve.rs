@@ -31,7 +31,7 @@ pub struct Serve {
 #[derive(Args)]
 pub struct Report {
     /// The views to put in it [default: all]
-    #[arg(value_name = "VIEW")]
+    #[arg(value_name = "VIEW", value_delimiter = ',')]
     views: Vec<String>,
     /// The file to write
     #[arg(short, long, default_value = "report.html", value_name = "FILE")]

@@ -24,7 +24,7 @@ pub struct Publish {
 #[derive(Args)]
 pub struct Update {
     /// The views that import what others publish [default: all]
-    #[arg(value_name = "VIEW")]
+    #[arg(value_name = "VIEW", value_delimiter = ',')]
     views: Vec<String>,
     /// The publisher's revision to pin [default: the latest]
     #[arg(long, value_name = "N", requires = "views")]

@@ -68,6 +68,7 @@ impl Show {
                 snapshot.head(name).is_some(),
                 "view `{name}` has not been built yet: run `perspect build`"
             );
+            find::view(&snapshot, name)?;
             let standings = standings(root, &workspace.plan(&[])?, &snapshot, None);
             for (_, stale) in standings.iter().filter(|(view, standing)| {
                 view == owner(name) && standing.status != Status::Integrated
@@ -116,6 +117,11 @@ impl Show {
         let mut features = store.read_all(records, |store, record| {
             let mut feature = store.feature(record)?;
             for (name, measure) in measures(&feature) {
+                // As in the table exporters, where an attribute may have the measure's name.
+                let path = format!("measures.{name}");
+                feature
+                    .attributes
+                    .extend(self.columns.contains(&path).then(|| (path, measure.clone())));
                 feature.attributes.entry(name.into()).or_insert(measure);
             }
             feature.geometry = Default::default();
@@ -160,7 +166,7 @@ impl Show {
             &rows.collect::<Vec<_>>(),
         )?;
         cx.out.flush()?;
-        eprintln!("{} features", features.len());
+        eprintln!("{}", print::count(features.len(), "feature"));
         Ok(())
     }
 }

@@ -240,7 +240,7 @@ impl Designer<'_> {
                 }
             }
             if seen.len() > MOST_ALTERNATIVES {
-                bail!("there are more than {MOST_ALTERNATIVES} alternatives: give a --level");
+                bail!("there are more than {MOST_ALTERNATIVES} alternatives: give a --depth");
             }
         }
         Ok(found)

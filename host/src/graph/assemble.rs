@@ -53,7 +53,9 @@ impl Job<'_> {
         };
         for pair in self.old()?.side_by_side(&view) {
             match pair {
-                (Some(old), Some(new)) => report.changed += usize::from(old.hash != new.hash),
+                (Some(old), Some(new)) => {
+                    report.changed += usize::from(!Arc::ptr_eq(old, new) && old.hash != new.hash)
+                }
                 (Some(_), None) => report.removed += 1,
                 (None, _) => report.added += 1,
             }

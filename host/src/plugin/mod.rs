@@ -109,25 +109,16 @@ impl Plugin {
         origin: &str,
         transport: Box<dyn Transport>,
     ) -> Result<Self> {
-        match reply::decode(description)
-            .map_err(|why| anyhow!("its description is malformed: {why}"))?
-        {
-            Reply::Manifest(manifest) => {
-                manifest::check(&manifest)?;
-                Ok(Self { manifest, sha256, origin: origin.into(), runtime: "wasm", transport })
-            }
-            _ => bail!("it does not describe itself"),
-        }
+        let manifest = manifest_in(description)?;
+        Ok(Self { manifest, sha256, origin: origin.into(), runtime: "wasm", transport })
     }
 
     pub fn bundled(bundled: &Bundled) -> Result<Self> {
-        let name = match wire::decode(bundled.description) {
-            Ok(Reply::Manifest(manifest)) => manifest.name,
-            _ => bail!("a bundled plugin does not describe itself"),
-        };
-        let sandbox =
-            sandbox::Sandbox::new(name, Cow::Borrowed(bundled.component), bundled.sha256.into());
-        Self::new(bundled.description, bundled.sha256.into(), "bundled", Box::new(sandbox))
+        let (manifest, sha256) = (manifest_in(bundled.description)?, bundled.sha256.to_owned());
+        let component = Cow::Borrowed(bundled.component);
+        let transport =
+            Box::new(sandbox::Sandbox::new(manifest.name.clone(), component, sha256.clone()));
+        Ok(Self { manifest, sha256, origin: "bundled".into(), runtime: "wasm", transport })
     }
 
     /// Loads WebAssembly, or a native library that the user trusts. Errors call the file `shown`.
@@ -167,6 +158,15 @@ impl Plugin {
 
     pub fn rest(&self) {
         self.transport.rest();
+    }
+}
+
+fn manifest_in(description: &[u8]) -> Result<Manifest> {
+    match reply::decode(description)
+        .map_err(|why| anyhow!("its description is malformed: {why}"))?
+    {
+        Reply::Manifest(manifest) => manifest::check(&manifest).map(|()| manifest),
+        _ => bail!("it does not describe itself"),
     }
 }
 

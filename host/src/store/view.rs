@@ -129,6 +129,7 @@ impl View {
         std::iter::from_fn(move || {
             let order = match (ours.peek(), theirs.peek()) {
                 (None, None) => return None,
+                (Some(a), Some(b)) if Arc::ptr_eq(a, b) => std::cmp::Ordering::Equal,
                 (Some(a), Some(b)) => a.id.cmp(&b.id),
                 (a, b) => b.is_some().cmp(&a.is_some()),
             };

@@ -24,7 +24,7 @@ const QUESTIONS: &[Route] = &[
     ("override/list", "override list", "", ""),
     ("design/technologies", "design technologies", "view", ""),
     ("design/options", "design options", "view entity", ""),
-    ("design/explore", "design explore", "view entity", "level"),
+    ("design/explore", "design explore", "view entity", "depth"),
     ("design/alternative/compare", "design alternative compare", "view", ""),
 ];
 

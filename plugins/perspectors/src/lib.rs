@@ -22,7 +22,7 @@ perspect_sdk::plugin!(
     generation::scale::ScaleAboutPoint,
     generation::sweep::Extrude,
     generation::sweep::RuledSurface,
-    reformulation::centre::CentrePoint,
+    reformulation::center::CenterPoint,
     reformulation::creases::PerceivedEdges,
     reformulation::creases::SmoothingGroups,
     reformulation::envelope::BoundingBox,

@@ -16,7 +16,7 @@ use serde::Deserialize;
 /// ```
 ///
 /// ```toml example
-/// params = { scale = 2, rotate = "90 deg", centre = [1, 0, 0], translate = [10, 0, 0] }
+/// params = { scale = 2, rotate = "90 deg", center = [1, 0, 0], translate = [10, 0, 0] }
 /// given = [{ name = "A", points = [[2, 0, 1]] }]
 /// expect = [{ points = [[11, 2, 2]] }]
 /// ```
@@ -43,14 +43,14 @@ pub struct Transform {
     scale: Scale,
     /// The point that scaling and rotation leave in place.
     #[param(default = [0, 0, 0])]
-    centre: [Length; 3],
+    center: [Length; 3],
 }
 
 impl Each for Transform {
     fn run(&self, feature: &Feature, out: &mut Output) -> Result<()> {
         let linear =
             DMat3::from_axis_angle(self.axis.0, self.rotate.0) * DMat3::from_diagonal(self.scale.0);
-        let centre = Length::point(self.centre);
+        let centre = Length::point(self.center);
         let shift = centre - linear * centre + Length::point(self.translate);
         let by = DAffine3::from_mat3_translation(linear, shift);
         let mut moved = feature.clone();

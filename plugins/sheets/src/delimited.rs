@@ -58,7 +58,7 @@ fn detect(text: &str) -> Result<char> {
 fn split(mut rest: &str, separator: char, max_rows: usize, grid: &mut Grid) -> Result<()> {
     let padding = |c: char| c == ' ' || c == '\t' && separator != '\t';
     let (mut line, mut start, mut cells) = (1, 1, Vec::new());
-    while grid.rows.len() < max_rows {
+    while grid.rows.len() < max_rows && !(rest.is_empty() && cells.is_empty()) {
         rest = rest.trim_start_matches(padding);
         let mut text = String::new();
         if let Some(quoted) = rest.strip_prefix('"') {

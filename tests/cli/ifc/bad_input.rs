@@ -16,10 +16,10 @@ fn a_file_that_is_no_model_says_what_it_is() {
     assert_refused("name,length\nB1,7.7\n", "not an IFC file");
     assert_refused([0xff, 0, 7, b'\'', 0x80, b';'], "not an IFC file");
     assert_refused("<?xml version=\"1.0\"?><ifcXML/>", "ifcXML");
-    assert_refused(
-        house_with("IFC4", "AUTOMOTIVE_DESIGN"),
-        "STEP file of the schema `AUTOMOTIVE_DESIGN`",
-    );
+    // Its content would choose the STEP importer.
+    let step = project("model.ifc", house_with("IFC4", "AUTOMOTIVE_DESIGN"));
+    step.define("views.model = { import = 'model.ifc', op = 'ifc' }");
+    step.run(&["build"]).fails_with(&["model.ifc", "STEP file of the schema `AUTOMOTIVE_DESIGN`"]);
     assert_refused(house_with("IFC4", "IFC151"), "the schema IFC151 is not read");
     assert_refused(house_with("'House'", "'House"), "line 8: a text has no closing quote");
     assert_refused(house_with("(52,30,0)", &"(".repeat(100_000)), "line 32: parentheses nest");

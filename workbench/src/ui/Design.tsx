@@ -12,10 +12,13 @@ import { Plot } from "./Plot";
 import { Empty, Problem, Waiting } from "./parts";
 import { Technologies } from "./Technologies";
 
-type Line = Record<string, Json>;
-
-/** The fields of an alternative that are not its figures. */
-const BOOKKEEPING = ["parts", "unfinished"];
+/** An alternative of an entity, or of a whole design. */
+interface Line {
+  technologies?: string[];
+  alternative?: string;
+  unfinished?: number;
+  figures: Record<string, Json>;
+}
 
 export function Design() {
   const designs = views.value.filter(({ design }) => design).map(({ name }) => name);
@@ -81,7 +84,7 @@ function Alternatives({
   const [picked, setPicked] = useState("");
   const [reason, setReason] = useState("");
   const lines = asked.value ?? [];
-  const names = (line: Line | undefined) => [line?.technologies ?? []].flat().map(String);
+  const names = (line: Line | undefined) => line?.technologies ?? [];
   const labels = lines.map((line) => names(line).join(" + "));
   const chosen = lines.length === 1 ? 0 : labels.indexOf(picked);
   const { submit, error, isBusy } = useSubmit(async () => {
@@ -140,11 +143,12 @@ function Comparison(props: {
   chosen?: number;
   onChoose?: (position: number) => void;
 }) {
-  const { lines, labels, chosen = -1, onChoose } = props;
+  const { labels, chosen = -1, onChoose } = props;
+const lines = props.lines.map((line) => line.figures);
   const numeric = lines.flatMap((line) =>
     Object.keys(line).filter((key) => typeof line[key] === "number"),
   );
-  const figures = [...new Set(numeric)].filter((name) => !BOOKKEEPING.includes(name));
+  const figures = [...new Set(numeric)];
   const units = [...(layerOf(props.view)?.units ?? [])];
   const title = (figure: string) => {
     const unit = units.find(([path]) => path.endsWith(`.${figure}`))?.[1];

@@ -94,7 +94,9 @@ impl Command {
             }
         };
         editor.save()?;
-        cx.say(&json!({ "view": view, "alternative": name }), words)
+        let name = if let Self::Copy { to, .. } = self { to } else { name };
+        let anchored = matches!(self, Self::Anchor { release: false, .. });
+        cx.say(&json!({ "view": view, "alternative": name, "anchored": anchored }), words)
     }
 
     fn compare(&self, cx: &mut Context) -> Result<()> {
@@ -106,23 +108,33 @@ impl Command {
         } else {
             wanted.iter().map(String::as_str).collect()
         } {
-            ensure!(
-                known.contains(name),
-                "view `{view}` has no alternative `{name}`: {}",
-                suggest(name, known.iter().copied())
-            );
             let design = Design { view: view.clone(), alternative: Some(name.into()) };
-            let mut figures = Studio::open(cx, &design, None, |_, studio| totals(studio))?;
-            figures.insert("anchored".into(), decisions.is_anchored(view, name).into());
+            let (mut figures, unfinished) =
+                Studio::open(cx, &design, None, |_, studio| totals(studio))?;
+            let anchored = decisions.is_anchored(view, name);
             if cx.options.json {
-                let mut line = json::table(&figures);
-                line["alternative"] = name.into();
-                cx.emit(&line)?;
+                let figures = json::table(&figures);
+                cx.emit(&json!({ "alternative": name, "anchored": anchored, "unfinished": unfinished, "figures": figures }))?;
             }
+            figures.extend([
+                ("anchored".into(), anchored.into()),
+                ("unfinished".into(), unfinished.into()),
+            ]);
             rows.push((name.to_owned(), figures));
         }
         if cx.options.json { Ok(()) } else { look::compare(&mut cx.out, "alternative", &rows) }
     }
+}
+
+/// A mistyped name must not start an alternative.
+pub fn check(decisions: &Decisions, view: &str, name: &str) -> Result<()> {
+    let known = names(decisions, view);
+    ensure!(
+        known.contains(name),
+        "view `{view}` has no alternative `{name}`: {}\n`perspect design alternative copy` starts one",
+        suggest(name, known.iter().copied())
+    );
+    Ok(())
 }
 
 fn names<'a>(decisions: &'a Decisions, view: &str) -> BTreeSet<&'a str> {
@@ -131,7 +143,8 @@ fn names<'a>(decisions: &'a Decisions, view: &str) -> BTreeSet<&'a str> {
 }
 
 /// An entity's figures include those of its parts, so parts are not counted again.
-fn totals(studio: &Studio) -> Result<BTreeMap<String, Value>> {
+/// Also returns how many entities are unfinished.
+fn totals(studio: &Studio) -> Result<(BTreeMap<String, Value>, usize)> {
     let wholes = studio.entities.iter().filter(|entity| !studio.is_part(entity));
     let figures: Vec<_> = wholes.map(|entity| values(entity, Aspect::Evaluation)).collect();
     let mut totals = BTreeMap::new();
@@ -150,9 +163,5 @@ fn totals(studio: &Studio) -> Result<BTreeMap<String, Value>> {
     }
     let faults: Vec<_> =
         studio.entities.iter().map(|entity| look::faults(studio, entity)).collect::<Result<_>>()?;
-    totals.insert(
-        "unfinished".into(),
-        faults.iter().filter(|faults| !faults.is_empty()).count().into(),
-    );
-    Ok(totals)
+    Ok((totals, faults.iter().filter(|faults| !faults.is_empty()).count()))
 }

@@ -10,6 +10,7 @@ use serde_json::json;
 use super::studio::Studio;
 use super::{Context, Subject, cases};
 use crate::cli::decide::Author;
+use crate::cli::print;
 use crate::design::{Technology, applied};
 use crate::problem::suggest;
 use crate::project::{Choice, Decisions, Grouping, Name, Signature};
@@ -47,9 +48,9 @@ impl Choose {
             cases::remember(cx, &self.subject.design, &ids)?;
         }
         let words = format!(
-            "{} for {} entities. Next: `perspect build`.",
+            "{} for {}. Next: `perspect build`.",
             if commit { "Committed" } else { "Applied, and not yet committed," },
-            ids.len()
+            print::count(ids.len(), "entity")
         );
         cx.say(&json!({ "view": self.subject.design.view, "entities": ids, "technologies": self.technologies, "committed": commit }), words)
     }
@@ -141,23 +142,27 @@ pub fn undo(cx: &mut Context, subject: &Subject, all: bool) -> Result<()> {
     let is_literal =
         Decisions::load(&root)?.choices.iter().any(|choice| choice.ids.contains(&literal));
     let wanted = Some(subject.entity.as_str()).filter(|_| !is_literal);
-    let undone = Studio::open(cx, &subject.design, wanted, |_, studio| {
+    let (undone, entities) = Studio::open(cx, &subject.design, wanted, |_, studio| {
         let mut waiting: BTreeSet<_> = if is_literal {
             [&literal].into()
         } else {
             studio.entities.iter().map(|entity| &entity.id).collect()
         };
-        let mut undone = Vec::new();
+        let (mut undone, mut entities) = (Vec::new(), BTreeSet::new());
         let editor = studio.edit(|choice| {
             let (taken, ids): (Vec<_>, _) =
                 choice.ids.iter().cloned().partition(|id| waiting.contains(id));
             waiting.retain(|id| all || !taken.contains(id));
             undone.extend((!taken.is_empty()).then(|| choice.technology.clone()));
+            entities.extend(taken);
             vec![Choice { ids, ..choice }]
         })?;
         ensure!(!undone.is_empty(), "nothing has been chosen for `{}`", subject.entity);
-        editor.save().map(|()| undone)
+        editor.save().map(|()| (undone, entities))
     })?;
     let words = format!("Took back {}. Next: `perspect build`.", undone.join(", "));
-    cx.say(&json!({ "view": subject.design.view, "technologies": undone }), words)
+    cx.say(
+        &json!({ "view": subject.design.view, "entities": entities, "technologies": undone }),
+        words,
+    )
 }

@@ -76,13 +76,10 @@ pub fn explore(cx: &mut Context, subject: &Subject, levels: usize) -> Result<()>
                 let (names, figures) =
                     (applied(&one.design.entity), values(&one.design.entity, Aspect::Evaluation));
                 if cx.options.json {
-                    let mut line = json!({ "entity": entity.id, "name": entity.name, "technologies": names, "complete": one.complete, "parts": one.design.parts.len() });
-                    for (name, value) in &figures {
-                        if line.get(name).is_none() {
-                            line[name] = json::value(value);
-                        }
-                    }
-                    cx.emit(&line)?;
+                    cx.emit(&json!({
+                        "entity": entity.id, "name": entity.name, "technologies": names, "complete": one.complete,
+                        "parts": one.design.parts.len(), "figures": json::table(&figures),
+                    }))?;
                 }
                 rows.push((names.join(" "), figures));
             }
@@ -166,7 +163,7 @@ pub fn check(cx: &mut Context, design: &Design) -> Result<bool> {
         cx.out.flush()?;
         match rows.len() {
             0 => eprintln!("Every entity is committed and meets its requirements."),
-            count => eprintln!("{count} entities are not finished."),
+            count => eprintln!("Not finished: {}.", print::count(count, "entity")),
         }
         Ok(rows.is_empty())
     })

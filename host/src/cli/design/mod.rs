@@ -21,7 +21,7 @@ pub enum Command {
         subject: Subject,
         /// How many steps to go [default: until nothing is left to decide]
         #[arg(long)]
-        level: Option<usize>,
+        depth: Option<usize>,
     },
     /// Try technologies on an entity, in order
     Apply(choose::Choose),
@@ -70,8 +70,8 @@ impl Command {
     pub fn run(&self, cx: &mut Context) -> Result<bool> {
         match self {
             Self::Options(subject) => look::options(cx, subject),
-            Self::Explore { subject, level } => {
-                look::explore(cx, subject, level.unwrap_or(usize::MAX))
+            Self::Explore { subject, depth } => {
+                look::explore(cx, subject, depth.unwrap_or(usize::MAX))
             }
             Self::Apply(choose) => choose.run(cx, false),
             Self::Commit(choose) => choose.run(cx, true),

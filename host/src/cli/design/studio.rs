@@ -41,6 +41,7 @@ impl Studio<'_> {
         let mut workspace = cx.workspace()?;
         let view = target.view.as_str();
         if let Some(alternative) = &target.alternative {
+            super::alternatives::check(&workspace.project.decisions, view, alternative)?;
             workspace.project.set(&format!("{view}.alternative"), &alternative.into())?;
         }
         let (plan, store, bar) =

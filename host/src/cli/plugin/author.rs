@@ -58,7 +58,7 @@ impl Command {
             Self::New { name, kind } => {
                 let dir = scaffold::create(&cx.folder, name, kind, cx.bundle)?;
                 cx.say(
-                    &json!({ "plugin": name, "kind": kind, "folder": dir.to_string_lossy() }),
+                    &json!({ "name": name, "kind": kind, "folder": dir.to_string_lossy() }),
                     format_args!(
                         "Made {name}/. In it, `perspect plugin test` builds and tests the plugin."
                     ),

@@ -157,28 +157,15 @@ impl Reader {
         let start = self.written;
         let (mut depth, mut last_close, mut fault) = (0, None, None);
         loop {
-            self.keep(plain_length(&self.text[self.read..]));
+            self.skim(&mut depth, &mut last_close);
             let Some(&byte) = self.text.get(self.read) else { return Ok(None) };
             self.read += 1;
             match byte {
                 b';' => break,
                 b'\n' => self.line += 1,
                 b' ' | b'\t' | b'\r' | b'\x0c' => {}
-                b'(' if depth == MAX_NESTING => {
-                    bail!("line {}: parentheses nest more than {MAX_NESTING} deep", self.line)
-                }
-                b'(' => {
-                    depth += 1;
-                    self.write(byte);
-                }
-                b')' if depth == 0 => fault = Some("its parentheses do not match"),
-                b')' => {
-                    depth -= 1;
-                    self.write(byte);
-                    if depth == 0 {
-                        last_close.get_or_insert(self.written);
-                    }
-                }
+                b'(' => bail!("line {}: parentheses nest more than {MAX_NESTING} deep", self.line),
+                b')' => fault = Some("its parentheses do not match"),
                 b'\'' => self.literal()?,
                 b'/' if self.text.get(self.read) == Some(&b'*') => self.comment()?,
                 b'a'..=b'z' => self.write(byte.to_ascii_uppercase()),
@@ -191,6 +178,33 @@ impl Reader {
             fault = Some("more follows its closing parenthesis, where a semicolon should be");
         }
         Ok(Some(Statement { start, end: self.written, line: self.line, fault }))
+    }
+
+    /// Takes plain bytes and parentheses that are in order, which is nearly all of a file.
+    fn skim(&mut self, depth: &mut usize, last_close: &mut Option<usize>) {
+        let (rest, mut start) = (&self.text[self.read..], 0);
+        let length = 'blocks: loop {
+            let block = rest[start..].first_chunk().copied().unwrap_or_else(|| {
+                std::array::from_fn(|i| rest.get(start + i).copied().unwrap_or(0))
+            });
+            let mut others = not_plain(block);
+            while others != 0 {
+                let at = start + others.trailing_zeros() as usize;
+                match rest.get(at) {
+                    Some(b'(') if *depth < MAX_NESTING => *depth += 1,
+                    Some(b')') if *depth > 0 => {
+                        *depth -= 1;
+                        if *depth == 0 {
+                            last_close.get_or_insert(self.written + at + 1);
+                        }
+                    }
+                    _ => break 'blocks at,
+                }
+                others &= others - 1;
+            }
+            start += 16;
+        };
+        self.keep(length);
     }
 
     /// Takes the next bytes as they are.
@@ -248,21 +262,13 @@ fn newlines(bytes: &[u8]) -> usize {
     memchr::memchr_iter(b'\n', bytes).count()
 }
 
-/// How many bytes at the start belong in a record as they are: capitals, digits and some signs.
-fn plain_length(bytes: &[u8]) -> usize {
+/// A bit for each byte that is not a capital, a digit or one of the signs that a record may have.
+fn not_plain(block: [u8; 16]) -> u16 {
     const RANGES: [(u8, u8); 6] =
         [(b'A', b'Z'), (b'0', b'9'), (b'"', b'$'), (b'*', b'.'), (b'=', b'='), (b'_', b'_')];
-    let (blocks, rest) = bytes.as_chunks::<16>();
-    for (count, &block) in blocks.iter().enumerate() {
-        let plain = RANGES.iter().fold(u8x16::splat(0), |plain, &(first, last)| {
-            let offset = u8x16::from_array(block) - u8x16::splat(first);
-            plain | offset.min(u8x16::splat(last - first)).simd_eq(offset)
-        });
-        let length = plain.to_bitmask().trailing_ones() as usize;
-        if length < 16 {
-            return 16 * count + length;
-        }
-    }
-    let is_plain = |byte| RANGES.iter().any(|&(first, last)| (first..=last).contains(&byte));
-    16 * blocks.len() + rest.iter().take_while(|&&byte| is_plain(byte)).count()
+    let plain = RANGES.iter().fold(u8x16::splat(0), |plain, &(first, last)| {
+        let offset = u8x16::from_array(block) - u8x16::splat(first);
+        plain | offset.min(u8x16::splat(last - first)).simd_eq(offset)
+    });
+    !(plain.to_bitmask() as u16)
 }

@@ -142,6 +142,18 @@ impl Numbers {
 
 /// The number that the bytes start with, and how many bytes it takes.
 fn digits(bytes: &[u8]) -> (u64, usize) {
+    // Up to seven digits at once: a loop's end is mispredicted wherever numbers differ in length.
+    if let Some(&word) = bytes.first_chunk() {
+        let word = u64::from_le_bytes(word) ^ 0x3030_3030_3030_3030;
+        let others = (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080;
+        let length = others.trailing_zeros() as usize / 8;
+        if (1..8).contains(&length) {
+            let ones = word << (64 - 8 * length);
+            let pairs = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+            let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+            return (fours.wrapping_mul(10_000 << 32 | 1) >> 32, length);
+        }
+    }
     let digits = bytes.iter().take_while(|byte| byte.is_ascii_digit());
     digits.fold((0, 0), |(number, length): (u64, usize), digit| {
         (number.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), length + 1)

@@ -1,6 +1,6 @@
 //! Perspectors that restate geometry in another form.
 
-pub mod centre;
+pub mod center;
 pub mod creases;
 pub mod envelope;
 pub mod outline;

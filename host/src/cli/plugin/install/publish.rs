@@ -109,7 +109,8 @@ impl Yank {
 /// Composites included.
 pub fn operator_names(plugin: &Arc<Plugin>) -> Result<Vec<String>> {
     let catalog = Catalog::new([plugin.clone()], &Project::default())?;
-    Ok(catalog.operators.into_iter().map(|operator| operator.name).collect())
+    let own = catalog.operators.into_iter().filter(|operator| operator.plugin.is_some());
+    Ok(own.map(|operator| operator.name).collect())
 }
 
 fn dependency(text: &str) -> Result<(String, String)> {

@@ -25,12 +25,12 @@ use crate::selection::associate::refer;
 /// points = [[0, 0, 2]]
 /// ```
 #[derive(Deserialize, Params)]
-pub struct CentrePoint {
+pub struct CenterPoint {
     /// A role under which the point gets a relation to the feature, and its name as an attribute.
     role: Option<String>,
 }
 
-impl Each for CentrePoint {
+impl Each for CenterPoint {
     fn run(&self, feature: &Feature, out: &mut Output) -> Result<()> {
         let geometry = &feature.geometry;
         let triangles = geometry.meshes.iter().flat_map(Mesh::corners);
