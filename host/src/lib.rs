@@ -1,8 +1,9 @@
 //! Perspect's host: it knows features, views, operators and files, and no engineering.
 //!
 //! The stable interfaces are the command line, the project file and the plugin interface.
-//! This library offers only what it takes to build a `perspect` binary with other bundled plugins.
+//! This library is not one: it offers only what the `perspect` binary needs.
 
+mod allocator;
 mod ask;
 mod author;
 mod bundle;
@@ -25,7 +26,3 @@ mod workspace;
 pub use bundle::{Bundle, Page};
 pub use cli::main;
 pub use plugin::Bundled;
-
-// Here because the binary's own crate is built without optimisation.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from . import deck
-from .harness import SCRIPTS, Bench, Cost, heading, row
+from .harness import SCRIPTS, Bench
 
 
 def run(bench: Bench) -> None:
@@ -32,15 +32,15 @@ def run(bench: Bench) -> None:
         times[text].append(json.loads(bench.output("build", "--json"))["views"]["attachments"]["seconds"])
         deck.check(bench.folder)
     fast, slow = (statistics.median(seconds) for seconds in times.values())
-    heading("sandbox: the 12 perspectors of deck-attachments, without import and export", "this / native")
-    row("native", Cost(fast, float("nan")), 1.0)
-    row("sandboxed", Cost(slow, float("nan")), slow / fast)
+    print("\nsandbox: the perspectors of deck-attachments, without import and export")
+    print(f"  native {fast:.2f} s, sandboxed {slow:.2f} s: {slow / fast:.2f} times as long")
     bench.target("the sandbox takes at most 1.5 times as long", slow <= 1.5 * fast)
 
 
 def library() -> Path:
-    """Built with the same profile as the bundled module."""
+    """Built with the same profile as the bundled module, except that a native plugin must catch its panics."""
     target = Path(os.environ["CARGO_TARGET_DIR"], "plugins-native")
     command = "cargo build --quiet --locked --profile bundle --package perspectors --features perspect-sdk/native"
-    subprocess.check_call([*command.split(), "--target-dir", target], cwd=SCRIPTS.parent / "plugins")
+    options = ["--target-dir", str(target), "--config", 'profile.bundle.panic="unwind"']
+    subprocess.check_call([*command.split(), *options], cwd=SCRIPTS.parent / "plugins")
     return target / "bundle" / f"libperspectors.{'dylib' if sys.platform == 'darwin' else 'so'}"

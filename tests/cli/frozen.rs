@@ -82,3 +82,16 @@ fn a_build_on_the_frozen_store_reuses_it_and_keeps_its_history() {
     check(&project, "show hangers --at 2 --geometry", "latest");
     project.run(&["verify"]).ok();
 }
+
+#[test]
+fn the_frozen_publication_is_imported_under_its_frozen_pin() {
+    let project = Project::new("views.hangers.import = 'published'");
+    project.copy(frozen("importer.lock"), "perspect.lock");
+    for folder in ["published/parts", "published/revisions"] {
+        for file in fs::read_dir(frozen(folder)).unwrap().flatten() {
+            project.copy(file.path(), &format!("{folder}/{}", file.file_name().display()));
+        }
+    }
+    project.run(&["build", "--locked"]).ok();
+    check(&project, "show hangers --geometry", "latest");
+}

@@ -148,6 +148,7 @@ enum Out {
 
 /// Runs the `perspect` command with the process's arguments and what the binary carries.
 pub fn main(bundle: &'static Bundle) -> ExitCode {
+    crate::allocator::tune();
     crate::plugin::serve_if_child();
     run(Cli::parse(), bundle).unwrap_or_else(|error| {
         // The reader has seen enough, as with `| head`.
