@@ -144,7 +144,7 @@ function Comparison(props: {
   onChoose?: (position: number) => void;
 }) {
   const { labels, chosen = -1, onChoose } = props;
-const lines = props.lines.map((line) => line.figures);
+  const lines = props.lines.map((line) => line.figures);
   const numeric = lines.flatMap((line) =>
     Object.keys(line).filter((key) => typeof line[key] === "number"),
   );
