@@ -24,7 +24,8 @@ npm_ci() {
 use_perspect() {
   if [[ -z ${PERSPECT:-} ]]; then
     scripts/setup
-    cargo build --release --locked --package perspect
+    # The whole workspace, as the tests build it, or wasmtime would be compiled again with other features.
+    cargo build --release --locked --workspace
     export PERSPECT=$target/release/perspect
   fi
 }

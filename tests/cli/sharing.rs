@@ -94,9 +94,9 @@ fn check_round(ann: &Firm, bob: &Firm, url: &str, between: impl Fn()) {
     let status = &bob.json("status")["views"]["theirs"];
     assert_eq!(status["published"], json!({ "url": url, "revision": 1, "latest": 2 }));
     assert!(status["reasons"][0].as_str().unwrap().contains("perspect update"));
-    bob.run("update --locked").fails_with(&["--locked"]);
 
     between();
+    bob.run("update --locked").fails_with(&["--locked"]);
     assert_eq!(column(&bob.json("update"), "units_run"), "lighter=1 model=0 theirs=1");
     assert_eq!(weights(&bob.project, "lighter"), "A=1 B=3 C=4 D=4");
 }
