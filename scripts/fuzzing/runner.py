@@ -10,7 +10,7 @@ from pathlib import Path
 from random import Random
 
 REPOSITORY = Path(__file__).resolve().parent.parent.parent
-LIMITS =  'format = 1\nlimits = { time = "10 s", memory = "1 GB" }\n'
+LIMITS = 'format = 1\nlimits = { time = "10 s", memory = "1 GB" }\n'
 FAULT = re.compile(r"panicked: .*|crashed: .*|ran out of memory|timed out|sent a malformed reply.*")
 
 
